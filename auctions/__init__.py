@@ -1,0 +1,1 @@
+"""Auctions: bids in, awards and contracts out."""

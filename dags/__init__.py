@@ -1,0 +1,1 @@
+"""Airflow wiring: no logic and no SQL."""

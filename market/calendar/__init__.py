@@ -1,0 +1,1 @@
+"""Time: instants, spans, service days, Settlement Periods and STOR windows."""

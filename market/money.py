@@ -1,0 +1,29 @@
+"""Exact rounding and display. Nothing here passes through a binary float."""
+
+from decimal import Decimal
+from fractions import Fraction
+
+Exact = int | Decimal | Fraction
+NO_MONEY = Decimal("0.00")
+
+
+def round_half_up(value: Exact, places: int) -> Decimal:
+    """Round to a number of decimal places, with halves going away from zero."""
+    numerator, denominator = value.as_integer_ratio()
+    scaled = (2 * abs(numerator) * 10**places + denominator) // (2 * denominator)
+    return Decimal(f"{-scaled if numerator < 0 else scaled}E-{places}")
+
+
+def to_pence(pounds: Exact) -> Decimal:
+    return round_half_up(pounds, 2)
+
+
+def pounds(amount: Decimal) -> str:
+    """An amount for people: £1,234.50 or -£3.00."""
+    return f"{'-' if amount < 0 else ''}£{abs(to_pence(amount)):,}"
+
+
+def plain(value: Exact, places: int = 6) -> str:
+    """A quantity for people, with no trailing zeros: 9.5, 10, 0.416667."""
+    text = f"{round_half_up(value, places):f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text

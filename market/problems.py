@@ -1,0 +1,110 @@
+"""Where a record came from, and what is wrong with the input."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import NamedTuple
+
+# Enough to show every kind of fault in a file, without printing a million rows of one.
+LISTED_PER_FILE = 200
+
+
+class Source(NamedTuple):
+    """A file (with its sheet or zip member) and a row, counted as a spreadsheet does. Row 0 is no row."""
+
+    file: str
+    row: int = 0
+
+    def __str__(self) -> str:
+        return f"{self.file}, row {self.row}" if self.row else self.file
+
+
+NO_SOURCE = Source("")
+
+
+@dataclass(frozen=True, slots=True)
+class Problem:
+    source: Source
+    column: str
+    cause: str
+    remedy: str
+
+    def __str__(self) -> str:
+        place = ", ".join(filter(None, (str(self.source), self.column and f"column {self.column}")))
+        return f"{place}{': ' if place else ''}{self.cause}. {self.remedy}."
+
+
+class StorError(Exception):
+    """Something that a user can put right. Its message is shown in place of a traceback."""
+
+
+class RefusedError(StorError):
+    """The request is well formed, but is refused for a reason of substance. Exit status 1."""
+
+
+class InputError(StorError):
+    """Bad input or usage. Exit status 2."""
+
+    def __init__(self, *problems: Problem) -> None:
+        super().__init__(*problems)
+        self.problems = problems
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+
+def bad_input(cause: str, remedy: str, source: Source = NO_SOURCE, column: str = "") -> InputError:
+    return InputError(Problem(source, column, cause, remedy))
+
+
+class Report:
+    """Collects every problem in one pass, and says what was passed over so that nothing vanishes."""
+
+    def __init__(self) -> None:
+        self._listed: list[Problem] = []
+        self._per_file: Counter[str] = Counter()
+        self._notes: dict[str, None] = {}
+        self._passed_over: Counter[tuple[str, str]] = Counter()
+
+    def problem(self, source: Source, column: str, cause: str, remedy: str) -> None:
+        self.add(Problem(source, column, cause, remedy))
+
+    def add(self, *problems: Problem) -> None:
+        for problem in problems:
+            self._per_file[problem.source.file] += 1
+            if self._per_file[problem.source.file] <= LISTED_PER_FILE:
+                self._listed.append(problem)
+
+    def note(self, text: str) -> None:
+        self._notes[text] = None
+
+    def passed_over(self, file: str, reason: str, rows: int = 1) -> None:
+        if rows:
+            self._passed_over[file, reason] += rows
+
+    def merge(self, other: "Report") -> None:
+        """Take over what another thread or process found."""
+        self.add(*other._listed)
+        self._per_file += other._per_file - Counter(problem.source.file for problem in other._listed)
+        self._notes.update(other._notes)
+        self._passed_over += other._passed_over
+
+    @property
+    def problems(self) -> list[Problem]:
+        unlisted = [
+            Problem(Source(file), "", f"{count - LISTED_PER_FILE:,} more problems", "Mend those above first")
+            for file, count in self._per_file.items()
+            if count > LISTED_PER_FILE
+        ]
+        return [*sorted(self._listed, key=lambda problem: problem.source), *unlisted]
+
+    @property
+    def notes(self) -> list[str]:
+        skipped = [
+            f"{file}: passed over {rows:,} row{'s' * (rows != 1)}: {reason}"
+            for (file, reason), rows in self._passed_over.items()
+        ]
+        return [*self._notes, *skipped]
+
+    def raise_problems(self) -> None:
+        if self._listed:
+            raise InputError(*self.problems)

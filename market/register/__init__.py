@@ -1,0 +1,1 @@
+"""Who owes what: units, providers, contracts, transfers and determinations."""

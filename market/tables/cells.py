@@ -1,0 +1,62 @@
+"""One cell's text to its typed value."""
+
+from datetime import tzinfo
+from decimal import Decimal
+
+from market.tables import numbers, times
+from market.tables.header import fold
+from market.tables.layout import CellError, Column, Kind
+from market.tables.output import from_text
+from market.tables.workbook import UNSAVED_FORMULA
+
+_FLAGS = dict.fromkeys(("yes", "y", "true", "t", "1"), True) | dict.fromkeys(
+    ("no", "n", "false", "f", "0"), False
+)
+
+
+def check_saved(text: str) -> None:
+    if UNSAVED_FORMULA in text:
+        raise CellError("the cell is a formula with no saved value", "Open the workbook in Excel and save it")
+
+
+def parse_cell(text: str, column: Column, style: numbers.NumberStyle, zone: tzinfo, kilo: bool) -> object:
+    check_saved(text)
+    may_be_empty = column.optional or column.may_be_empty
+    # "NA" could be a real id, so required text is taken at its word.
+    is_word = column.kind is Kind.TEXT and not may_be_empty
+    if not text or (numbers.is_missing(text) and not is_word):
+        if may_be_empty:
+            return None
+        raise CellError("the value is missing", f"Give a {'value' if is_word else column.kind.value}")
+    if column.kind in (Kind.NUMBER, Kind.WHOLE):
+        return _checked(numbers.parse_number(text, style).scaleb(-3 * kilo), column)
+    if column.kind is Kind.TIME:
+        return times.parse_instant(text, zone)
+    if column.kind is Kind.DAY:
+        return times.parse_day(text)
+    if column.kind is Kind.CLOCK:
+        return times.parse_time_of_day(text)
+    return _word(text, column)
+
+
+def _checked(value: Decimal, column: Column) -> Decimal | int:
+    if column.at_least is not None and value < column.at_least:
+        raise CellError(f"{value:f} is too low", f"Give {column.at_least} or more")
+    if column.kind is Kind.NUMBER:
+        return value
+    if value != int(value):
+        raise CellError(f"{value:f} is not a whole number", "Give a whole number, with no fraction")
+    return int(value)
+
+
+def _word(text: str, column: Column) -> str | bool:
+    if column.kind is Kind.FLAG:
+        if text.lower() not in _FLAGS:
+            raise CellError(f"{text[:60]!r} is neither yes nor no", "Write yes or no")
+        return _FLAGS[text.lower()]
+    if not column.choices:
+        return from_text(text)
+    for choice in column.choices:
+        if fold(choice) == fold(text):
+            return choice
+    raise CellError(f"{text[:60]!r} is not allowed here", f"Use one of: {', '.join(column.choices)}")

@@ -1,0 +1,108 @@
+"""Match a row of headings to a layout's columns, in any order, letter case and spacing."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import UTC, tzinfo
+from difflib import SequenceMatcher
+from functools import lru_cache
+from typing import NamedTuple
+
+from market.calendar.instants import LONDON
+from market.tables.layout import Column, Kind, Layout
+
+_ZONES: dict[str, tzinfo] = {"utc": UTC, "gmt": UTC, "london": LONDON, "local": LONDON, "bst": LONDON}
+_ZONE_NOTE = re.compile(r"[\s_(\[]+(?:europe/)?(utc|gmt|london|local|bst)(?: time)?[)\]]?$")
+_KILO = re.compile(r"(?<![a-z])kw(?![a-z])")
+# Units that say nothing new. Any other (kWh, hours) leaves the heading unmatched, not misread.
+_UNIT_NOTE = re.compile(r"[(\[](mw|(£|gbp)(/mwh|/mw/h)?|min|mins|minutes|mw/min)[)\]]$")
+
+
+class Heading(NamedTuple):
+    text: str
+    keys: tuple[str, ...]
+    kilo: bool  # its values are in kW
+    zone: tzinfo | None
+
+
+class Binding(NamedTuple):
+    """Where a column's cells are. A time may have its date in a column of its own."""
+
+    position: int
+    heading: Heading
+    date_position: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Match:
+    layout: Layout[object]
+    bindings: dict[str, Binding]
+    others: dict[int, Heading]  # headings that are no column's
+    missing: tuple[str, ...]  # required columns that have no heading
+
+    @property
+    def complete(self) -> bool:
+        accepts = self.layout.accepts
+        return not self.missing and (not accepts or accepts([other.text for other in self.others.values()]))
+
+
+def fold(text: str) -> str:
+    """Text without its case, spacing and punctuation."""
+    return "".join(filter(str.isalnum, text.casefold()))
+
+
+@lru_cache(maxsize=8192)
+def read_heading(text: str) -> Heading:
+    text = text.replace("\ufeff", "").strip()
+    name = text.casefold()
+    zone = _ZONE_NOTE.search(name)
+    name, kilos = _KILO.subn("mw", name[: zone.start()] if zone else name)
+    keys = (fold(name), fold(_UNIT_NOTE.sub("", name)))
+    return Heading(text, keys, bool(kilos), _ZONES[zone[1]] if zone else None)
+
+
+def match_header(cells: Sequence[str], layout: Layout[object]) -> Match:
+    headings = {at: read_heading(cell) for at, cell in enumerate(cells) if cell.strip()}
+    positions = {key: at for at, heading in reversed(headings.items()) for key in heading.keys}
+    bindings = {}
+    for column in layout.columns:
+        at, date_at = _find(column, positions)
+        if at is not None:
+            bindings[column.name] = Binding(at, headings[at], date_at)
+    used = {at for binding in bindings.values() for at in (binding.position, binding.date_position)}
+    others = {at: heading for at, heading in headings.items() if at not in used}
+    missing = tuple(c.name for c in layout.columns if not c.optional and c.name not in bindings)
+    return Match(layout, bindings, others, missing)
+
+
+@lru_cache(maxsize=1024)
+def _keys(column: Column) -> list[str]:
+    return [read_heading(name).keys[0] for name in (column.name, *column.aliases)]
+
+
+def _find(column: Column, positions: dict[str, int]) -> tuple[int | None, int | None]:
+    if column.kind is Kind.TIME:
+        for key in _keys(column):
+            for stem in (key, key.removesuffix("at").removesuffix("time")):
+                if f"{stem}date" in positions and f"{stem}time" in positions:
+                    return positions[f"{stem}time"], positions[f"{stem}date"]
+    return next((positions[key] for key in _keys(column) if key in positions), None), None
+
+
+def doubtful_headings(match: Match) -> Iterator[tuple[str, str, str]]:
+    """The heading, cause and remedy wherever passing over a heading could misread the table."""
+    bound = {key: name for name, binding in match.bindings.items() for key in binding.heading.keys}
+    absent = [column for column in match.layout.columns if column.name not in match.bindings]
+    for other in match.others.values():
+        if other.keys[0] in bound:
+            yield other.text, f"two columns give {bound[other.keys[0]]}", "Remove or rename one"
+        for column in absent:
+            if _resembles(other.text, column.name):
+                remedy = f"Head it {column.name}, or something unlike that if it is not that column"
+                yield other.text, f"the heading is close to {column.name}, which is absent", remedy
+
+
+def _resembles(heading: str, name: str) -> bool:
+    if fold(re.split(r"[(\[]", heading)[0]) == fold(name):
+        return True
+    return len(name) > 5 and SequenceMatcher(None, fold(heading), fold(name)).ratio() >= 0.87

@@ -1,0 +1,67 @@
+"""How a table is described: its columns, and how a row of typed values becomes a record."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from datetime import tzinfo
+from enum import Enum
+from typing import Any, Generic, TypeVar
+
+from market.problems import Source
+
+R_co = TypeVar("R_co", covariant=True)
+
+
+class Kind(Enum):
+    """What a column's cells become."""
+
+    TEXT = "text"  # str, trimmed
+    NUMBER = "number"  # Decimal
+    WHOLE = "whole number"  # int
+    DAY = "date"  # datetime.date
+    CLOCK = "time of day"  # datetime.time
+    TIME = "date and time"  # Instant
+    FLAG = "yes or no"  # bool
+
+
+@dataclass(frozen=True, slots=True)
+class Column:
+    name: str
+    kind: Kind = Kind.TEXT
+    optional: bool = False  # the column may be absent, and its cells empty
+    may_be_empty: bool = False  # the column must be there, but its cells may be empty
+    choices: tuple[str, ...] = ()  # matched in any case and spacing, and given back as spelt here
+    aliases: tuple[str, ...] = ()
+    at_least: int | None = None
+
+
+class CellError(ValueError):
+    def __init__(self, cause: str, remedy: str) -> None:
+        super().__init__(cause, remedy)
+        self.cause, self.remedy = cause, remedy
+
+
+class RowError(CellError):
+    """Raised by a layout's `build` when cells that are each well formed do not make sense together."""
+
+    def __init__(self, column: str, cause: str, remedy: str) -> None:
+        super().__init__(cause, remedy)
+        self.column = column
+
+
+class Row(dict[str, Any]):
+    """Typed values by column name. An empty cell or absent column is None."""
+
+    source: Source
+
+
+@dataclass(frozen=True, eq=False)
+class Layout(Generic[R_co]):
+    name: str
+    columns: tuple[Column, ...]
+    build: Callable[[Row], R_co]
+    # The publisher's zone for times with no offset, which --timezone does not override. Otherwise London.
+    zone: tzinfo | None = None
+    # Sees a row's text before it is parsed, and gives the reason if the row is not wanted.
+    skip: Callable[[Mapping[str, str]], str | None] | None = None
+    # A last word on whether a header is this table's, given its headings that match no column.
+    accepts: Callable[[list[str]], bool] | None = None

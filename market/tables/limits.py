@@ -1,0 +1,10 @@
+"""Limits on input, all well above real use, so that a broken file is refused quickly."""
+
+MIB = 1024 * 1024
+
+FILE_BYTES = 32 * 1024 * MIB  # a file as it lies on disk, or as it unpacks
+PACKING_RATIO = 1000  # flat metering packs about 100 to 1; deflate tops out at 1,032
+WHOLE_FILE_BYTES = 2048 * MIB  # a workbook or JSON file, which is read into memory whole
+ROW_BYTES = 1 * MIB
+TITLE_ROWS = 50  # rows above the header
+NUMBER_DIGITS = 12  # before the decimal point

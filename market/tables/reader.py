@@ -1,0 +1,129 @@
+"""Turn a recognised table into records, reporting every fault on the way."""
+
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from datetime import tzinfo
+from functools import cache, partial
+from pathlib import Path
+from typing import Protocol, TypeVar, cast
+
+from market.calendar.instants import LONDON
+from market.problems import InputError, Report, Source
+from market.tables import numbers, times
+from market.tables.cells import parse_cell
+from market.tables.files import find_files
+from market.tables.header import Binding
+from market.tables.layout import CellError, Column, Kind, Layout, Row, RowError
+from market.tables.recognise import Table, find_tables
+from market.tables.rows import data_rows
+
+
+class Keyed(Protocol):
+    """A record with an identity. Its `source` takes no part in equality."""
+
+    @property
+    def key(self) -> tuple[Hashable, ...]: ...
+
+    @property
+    def source(self) -> Source: ...
+
+
+R = TypeVar("R")
+K = TypeVar("K", bound=Keyed)
+Texts = Mapping[str, str]
+
+
+def read_table(
+    paths: Iterable[Path], layouts: Sequence[Layout[R]], report: Report, zone: tzinfo | None = None
+) -> list[R]:
+    """The records of one kind, in any of its layouts, from files or folders."""
+    tables = find_tables(find_files(paths, report), layouts, report)
+    return [cast(R, record) for table in tables for record in read_records(table, report, zone)]
+
+
+def read_records(
+    table: Table, report: Report, zone: tzinfo | None = None, foreign: Callable[[Texts], bool] | None = None
+) -> list[object]:
+    """The table's records. A faulty row that `foreign` says is someone else's is noted, not reported."""
+    rows = _wanted_rows(table, report)
+    parsers = _parsers(table, [texts for _, texts in rows], zone)
+    if table.match.others:
+        unused = ", ".join(heading.text for heading in table.match.others.values())
+        report.note(f"{table.name}: columns not used: {unused}")
+    records = []
+    for number, texts in rows:
+        record, faults = _build(table.layout, Source(table.name, number), texts, parsers)
+        if not faults:
+            records.append(record)
+        elif foreign and foreign(texts):
+            report.passed_over(table.name, "not a registered unit")
+        else:
+            for fault in faults:
+                report.problem(Source(table.name, number), fault.column, fault.cause, fault.remedy)
+    return records
+
+
+def unique(records: Iterable[K], report: Report) -> list[K]:
+    """One record for each key. Repeats that agree are noted, and those that do not are problems."""
+    kept: dict[Hashable, K] = {}
+    for record in records:
+        first = kept.setdefault(record.key, record)
+        if first is record:
+            continue
+        if first == record:
+            report.passed_over(record.source.file, "an exact repeat of another row")
+        else:
+            cause = f"the row conflicts with {first.source}, which gives other values for the same thing"
+            report.problem(record.source, "", cause, "Remove the one that is wrong")
+    return list(kept.values())
+
+
+def _wanted_rows(table: Table, report: Report) -> list[tuple[int, Texts]]:
+    wanted: list[tuple[int, Texts]] = []
+    skip, bindings = table.layout.skip, table.match.bindings.items()
+    try:
+        for number, cells in data_rows(table, table.rows(), report):
+            texts = {name: _text(cells, binding) for name, binding in bindings}
+            if reason := skip and skip(texts):
+                report.passed_over(table.name, reason)
+            else:
+                wanted.append((number, texts))
+    except InputError as error:
+        report.add(*error.problems)
+    return wanted
+
+
+def _text(cells: list[str], binding: Binding) -> str:
+    if binding.date_position is None:
+        return cells[binding.position]
+    return times.joined(cells[binding.date_position], cells[binding.position])
+
+
+def _parsers(table: Table, rows: list[Texts], zone: tzinfo | None) -> dict[str, Callable[[str], object]]:
+    bindings = table.match.bindings
+    columns = [column for column in table.layout.columns if column.name in bindings]
+    numeric = [column.name for column in columns if column.kind in (Kind.NUMBER, Kind.WHOLE)]
+    style = numbers.style_of({texts[name] for texts in rows for name in numeric}, table.sheet.delimiter)
+
+    def parser(column: Column) -> Callable[[str], object]:
+        heading = bindings[column.name].heading
+        own_zone = heading.zone or table.layout.zone or zone or LONDON
+        return cache(partial(parse_cell, column=column, style=style, zone=own_zone, kilo=heading.kilo))
+
+    return {column.name: parser(column) for column in columns}
+
+
+def _build(
+    layout: Layout[object], source: Source, texts: Texts, parsers: Mapping[str, Callable[[str], object]]
+) -> tuple[object, list[RowError]]:
+    row = Row((column.name, None) for column in layout.columns)
+    row.source = source
+    faults = []
+    for name, parse in parsers.items():
+        try:
+            row[name] = parse(texts[name])
+        except CellError as error:
+            faults.append(RowError(name, error.cause, error.remedy))
+    try:
+        return (None, faults) if faults else (layout.build(row), [])
+    except RowError as error:
+        return None, [error]

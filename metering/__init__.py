@@ -1,0 +1,1 @@
+"""Evidence as clean timelines: meter readings, BM unit data, declarations and instructions."""

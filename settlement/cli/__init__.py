@@ -1,0 +1,31 @@
+"""The `stor` command. Modules here import the application inside each command, so `--help` stays quick."""
+
+import sys
+
+import typer
+
+from market.problems import InputError, StorError
+from settlement.cli import auction, eac
+
+app = typer.Typer(
+    help="Settle and monitor Short Term Operating Reserve (STOR), and clear NESO's auctions.\n\n"
+    "Exit status: 0 done, 1 refused for a reason of substance, 2 bad input or usage.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+)
+auction.app.add_typer(eac.app)
+app.add_typer(auction.app, name="auction")
+
+
+def main(args: list[str] | None = None) -> None:
+    try:
+        app(args, prog_name="stor")
+    except InputError as error:
+        count = len(error.problems)
+        print(f"{count} problems:\n{error}" if count > 1 else error, file=sys.stderr)
+        sys.exit(2)
+    except StorError as error:
+        print(error, file=sys.stderr)
+        sys.exit(1)

@@ -1,0 +1,5 @@
+"""`stor auction eac`: the Enduring Auction Capability."""
+
+import typer
+
+app = typer.Typer()

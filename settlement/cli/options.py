@@ -1,0 +1,23 @@
+"""Arguments and options that mean the same in every command."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+Paths = Annotated[list[Path], typer.Argument(metavar="PATH...", help="Input files or folders.")]
+MonthOption = Annotated[str, typer.Option("--month", metavar="YYYY-MM", help="The month of service days.")]
+Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder for the results.")]
+MaybeOut = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="The folder for the results.")]
+Timezone = Annotated[
+    str | None,
+    typer.Option(
+        "--timezone",
+        metavar="ZONE",
+        help="The zone of times with no offset. By default London time, but UTC in metering.",
+    ),
+]
+ReadingOption = Annotated[
+    list[str] | None,
+    typer.Option("--reading", metavar="NAME=VALUE", help="Switch a reading of the terms. May be repeated."),
+]

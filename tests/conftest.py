@@ -1,0 +1,39 @@
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+from hypothesis import settings
+
+from settlement.cli import main
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+SHARED = Path(__file__).parents[2] / "shared"
+
+
+class Ran(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def stor(capsys):
+    """Run the command line in this process, as `stor("check", folder)`."""
+
+    def run(*args):
+        capsys.readouterr()
+        with pytest.raises(SystemExit) as exit_info:
+            main([str(arg) for arg in args])
+        return Ran(exit_info.value.code, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def shared():
+    """The folder of public data beside the checkout. Tests that need it are skipped without it."""
+    if not SHARED.is_dir():
+        pytest.skip("the public data is not beside this checkout")
+    return SHARED
