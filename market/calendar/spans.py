@@ -44,6 +44,8 @@ class Span(NamedTuple):
         return [*left, Span(start, self.end)] if start < self.end else left
 
     def __str__(self) -> str:
+        if self.length <= 1:
+            return london_text(self.start)
         start, end = london_text(self.start).split(), london_text(self.end).split()
         if (start[:2], start[3]) == (end[:2], end[3]):
             start, end = start[:3], end[2:]

@@ -96,7 +96,11 @@ def _not_accepted(texts: Mapping[str, str]) -> str | None:
     # A status that is blank or misspelt beside a Contracted MW goes on to be reported.
     status = fold(texts["Status"])
     awarded = texts["Contracted MW"].strip("0.,") != ""
-    return "a bid that was not accepted" if status == "rejected" or not (awarded or status == "accepted") else None
+    return (
+        "a bid that was not accepted"
+        if status == "rejected" or not (awarded or status == "accepted")
+        else None
+    )
 
 
 _UNUSED = ("Service Name", "Tender Round ID", "Buy Curve ID", "Service Delivery To", "BM/NBM", "Fuel Type")
@@ -110,7 +114,10 @@ AUCTION_RESULTS = Layout(
         Column("Contracted MW", Kind.WHOLE, at_least=1),
         Column("Market Clearing Price", Kind.NUMBER, at_least=0),
         Column("Status", choices=("Accepted", "Rejected")),
-        *(Column(name, optional=True) for name in ("Company Name", "Tender Submission ID", *_UNUSED, *_UNUSED_BID)),
+        *(
+            Column(name, optional=True)
+            for name in ("Company Name", "Tender Submission ID", *_UNUSED, *_UNUSED_BID)
+        ),
     ),
     _published_contract,
     zone=UTC,

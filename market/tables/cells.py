@@ -30,7 +30,9 @@ def parse_cell(text: str, column: Column, style: numbers.NumberStyle, zone: tzin
         raise CellError("the value is missing", f"Give a {'value' if is_word else column.kind.value}")
     if column.kind in (Kind.NUMBER, Kind.WHOLE):
         return _checked(numbers.parse_number(text, style).scaleb(-3 * kilo), column)
-    if column.kind is Kind.TIME:
+    if column.kind is Kind.DAY_OR_TIME and not times.split_time(text):
+        text += " 00:00"
+    if column.kind in (Kind.TIME, Kind.DAY_OR_TIME):
         return times.parse_instant(text, zone)
     if column.kind is Kind.DAY:
         return times.parse_day(text)

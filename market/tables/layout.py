@@ -20,6 +20,7 @@ class Kind(Enum):
     DAY = "date"  # datetime.date
     CLOCK = "time of day"  # datetime.time
     TIME = "date and time"  # Instant
+    DAY_OR_TIME = "date, or date and time"  # Instant; a date alone is its midnight
     FLAG = "yes or no"  # bool
 
 

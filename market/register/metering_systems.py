@@ -1,0 +1,52 @@
+"""The MSID Pairs over which a unit's ABSVD is split (19.2(f) and (i))."""
+
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from market.problems import Source
+from market.tables.layout import CellError, Column, Layout, Row, RowError
+from market.tables.numbers import parse_number
+
+
+@dataclass(frozen=True, slots=True)
+class MeteringSystem:
+    unit_id: str
+    import_msid: str
+    export_msid: str | None
+    gsp_group: str | None
+    share: Decimal | None  # a weight among the unit's pairs
+    source: Source = field(compare=False)
+
+    @property
+    def key(self) -> tuple[str, str]:
+        return self.unit_id, self.import_msid
+
+
+def _share(text: str | None) -> Decimal | None:
+    remedy = "Give a share of zero or more, such as 0.25 or 25%"
+    try:
+        share = None if text is None else parse_number(text.removesuffix("%")).scaleb(-2 * text.endswith("%"))
+    except CellError as error:
+        raise RowError("share", error.cause, remedy) from None
+    if share is not None and share < 0:
+        raise RowError("share", "it is negative", remedy)
+    return share
+
+
+def _metering_system(row: Row) -> MeteringSystem:
+    for name in ("import_msid", "export_msid"):
+        if "E+" in (row[name] or "").upper():
+            remedy = "Format the column as text and enter the 13 digits again"
+            raise RowError(name, f"{row[name]} has lost digits in a spreadsheet", remedy)
+    return MeteringSystem(**(row | {"share": _share(row["share"])}), source=row.source)
+
+
+METERING_SYSTEMS = Layout(
+    "metering systems",
+    (
+        Column("unit_id"),
+        Column("import_msid"),
+        *(Column(name, optional=True) for name in ("export_msid", "gsp_group", "share")),
+    ),
+    _metering_system,
+)
