@@ -1,0 +1,1 @@
+"""BM unit data, as Elexon publishes it."""

@@ -1,0 +1,96 @@
+"""What Elexon's data says about one BM unit, as plain, exact values.
+
+Every list is in time order and free of repeats. A gap is a gap: nothing is filled in.
+A line runs straight from `level_from` MW at `start` to `level_to` MW at `end`, and has some length.
+"""
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import NamedTuple
+
+from market.calendar.instants import Instant
+from market.problems import NO_SOURCE, Source
+
+# An int when whole, as nearly all of Elexon's are. Divide with Fraction(a, b): int / int is a float.
+Number = int | Fraction
+
+
+class Line(NamedTuple):
+    """A piece of a Physical Notification, or of bid-offer pair 1. Pieces of one series never overlap."""
+
+    start: Instant
+    end: Instant
+    level_from: Number
+    level_to: Number
+    source: Source = NO_SOURCE
+
+
+class MelLine(NamedTuple):
+    """A piece of a Maximum Export Limit. Every redeclaration is kept, so pieces may overlap."""
+
+    start: Instant
+    end: Instant
+    level_from: Number
+    level_to: Number
+    notified_at: Instant | None = None
+    sequence: int | None = None
+    source: Source = NO_SOURCE
+
+
+class AcceptanceLine(NamedTuple):
+    """A piece of a Bid-Offer Acceptance. Pieces of one acceptance never overlap; acceptances may."""
+
+    start: Instant
+    end: Instant
+    level_from: Number
+    level_to: Number
+    number: int
+    accepted_at: Instant
+    source: Source = NO_SOURCE
+
+
+class Metered(NamedTuple):
+    """A Settlement Period's signed volume (export is positive), from the latest settlement run."""
+
+    mwh: Number
+    run: str = ""
+    source: Source = NO_SOURCE
+
+
+class Setting(NamedTuple):
+    """A dynamic parameter, in force from `time` until the next: MW for SEL, minutes for the rest."""
+
+    time: Instant
+    value: Number
+    source: Source = NO_SOURCE
+
+
+class Rates(NamedTuple):
+    """Run-up or run-down rates, in force from `time` until the next: MW a minute, with elbows in MW.
+
+    They are as published: a rate may be zero, and an elbow may lack its rate.
+    """
+
+    time: Instant
+    rate1: Number
+    elbow2: Number | None = None
+    rate2: Number | None = None
+    elbow3: Number | None = None
+    rate3: Number | None = None
+    source: Source = NO_SOURCE
+
+
+@dataclass(frozen=True, slots=True)
+class BmEvidence:
+    pn: list[Line] = field(default_factory=list)
+    pair_1: list[Line] = field(default_factory=list)
+    mel: list[MelLine] = field(default_factory=list)
+    acceptances: list[AcceptanceLine] = field(default_factory=list)
+    metered: dict[Instant, Metered] = field(default_factory=dict)  # by the period's start
+    sel: list[Setting] = field(default_factory=list)
+    ndz: list[Setting] = field(default_factory=list)
+    nto: list[Setting] = field(default_factory=list)
+    mzt: list[Setting] = field(default_factory=list)
+    mnzt: list[Setting] = field(default_factory=list)
+    rure: list[Rates] = field(default_factory=list)
+    rdre: list[Rates] = field(default_factory=list)
