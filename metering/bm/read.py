@@ -1,0 +1,79 @@
+"""Pick Elexon's files out of the input, and read them into one table."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+import pyarrow as pa
+
+from market.problems import InputError, Report
+from market.register.units import Fleet
+from market.tables.files import InputFile
+from metering.bm.forms import csv_files, json_files, legacy_files
+from metering.bm.forms.batch import Batch
+from metering.bm.owners import Owners
+from metering.bm.repeats import said_once
+from metering.bm.schema import DATASETS, KEY_COLUMNS, SCHEMA, Block, Names, joined, to_table
+from metering.bm.sorting import FileRows
+
+__all__ = ["KEY_COLUMNS", "SCHEMA", "read_bm_data"]
+
+_HEAD_BYTES = 64 * 1024
+
+
+def read_bm_data(
+    files: Sequence[InputFile], fleet: Fleet, report: Report
+) -> tuple[pa.Table, list[InputFile]]:
+    """The registered units' rows, in SCHEMA, and the files that are not Elexon's, which are left unread."""
+    owners = Owners(fleet)
+    read = {file: _read(file, owners) for file in files}
+    found = []
+    for file, rows in read.items():
+        # A later row may have shown that an id in this file is the other id of one of our units.
+        if rows and owners.has_learnt(rows.strangers):
+            rows = _read(file, owners)
+        if rows:
+            report.merge(rows.report)
+            found += rows.blocks
+    return _table(found, owners, report), [file for file, rows in read.items() if not rows]
+
+
+def _read(file: InputFile, owners: Owners) -> FileRows | None:
+    rows = FileRows(owners)
+    try:
+        batches = _batches(file, rows.report)
+        if batches is None:
+            return None
+        for batch in batches:
+            rows.add(batch)
+    except InputError as error:
+        rows.report.add(*error.problems)
+    if not (rows.rows or rows.report.problems or rows.report.notes):
+        rows.report.note(f"{file.name}: it holds no rows, so it says nothing about any unit")
+    return rows
+
+
+def _batches(file: InputFile, report: Report) -> Iterable[Batch] | None:
+    head = next(file.chunks(_HEAD_BYTES), b"")
+    if delimiter := legacy_files.legacy_delimiter(head):
+        return legacy_files.read_legacy(file, delimiter, report)
+    if json_files.is_json(file, head):
+        return [json_files.read_json(file)]
+    if tables := csv_files.tables_in(file, head, report):
+        return (batch for table in tables for batch in csv_files.read_table(table, report))
+    return None
+
+
+def _table(found: list[tuple[str, str, Block]], owners: Owners, report: Report) -> pa.Table:
+    files: dict[str, int] = {}
+    parts: defaultdict[str, list[Block]] = defaultdict(list)
+    for dataset, file, block in found:
+        if size := len(block["row"]):
+            parts[dataset].append(block | {"file": np.full(size, files.setdefault(file, len(files)))})
+    names = Names(owners.units, list(files))
+    blocks = {}
+    for dataset in filter(parts.__contains__, DATASETS):
+        block = owners.placed(joined(parts[dataset]), names, report)
+        if len(block["row"]):
+            blocks[dataset] = said_once(dataset, block, names, report)
+    return to_table(blocks, names)

@@ -1,0 +1,152 @@
+"""Parse one dataset's rows into a block, reporting each fault by file, row and field."""
+
+from collections.abc import Callable
+from datetime import date
+
+import numpy as np
+
+from market.calendar.days import ONE_DAY
+from market.calendar.instants import DAY, iso, london_time
+from market.calendar.periods import PERIOD
+from market.problems import Report, Source
+from market.tables.layout import CellError
+from market.tables.numbers import NumberStyle, is_missing
+from metering.bm import fields
+from metering.bm.forms.batch import Batch, distinct
+from metering.bm.schema import NULL, RATES, SETTINGS, Block, Ints, Mask
+
+Parse = Callable[[fields.Given, NumberStyle], int]
+_SETTING_FIELDS = {"SEL": "level", "NDZ": "notice", "NTO": "notice", "MZT": "periodMin", "MNZT": "periodMin"}
+_LONGEST_ACCEPTANCE = 7 * DAY
+
+
+class _Parser:
+    """A batch's fields as columns, and which of its rows are still good."""
+
+    def __init__(self, batch: Batch, report: Report) -> None:
+        self.batch, self.report = batch, report
+        self.good = np.ones(len(batch.items), dtype=bool)
+        self.wanted = self.good.copy()
+
+    def column(self, field: str, parse: Parse, optional: bool = False) -> Ints:
+        raws, codes = distinct(self.batch.values(field))
+        values = [NULL] * len(raws)
+        faults: dict[int, CellError] = {}
+        for code, raw in enumerate(raws):
+            try:
+                if raw is not None and not (isinstance(raw, str) and is_missing(raw)):
+                    values[code] = parse(raw, self.batch.style)
+                elif not optional:
+                    raise CellError("the value is missing", "Download the data again, or remove the row")
+            except CellError as error:
+                faults[code] = error
+        if faults:
+            for at in np.flatnonzero(np.isin(codes, list(faults)) & self.wanted).tolist():
+                self._fault(at, field, faults[codes[at]].cause, faults[codes[at]].remedy)
+        return np.array(values, dtype=np.int64)[codes]
+
+    def refuse(self, rows: Mask, field: str, cause: str | Callable[[int], str], remedy: str) -> None:
+        for at in np.flatnonzero(rows & self.good).tolist():
+            self._fault(at, field, cause if isinstance(cause, str) else cause(at), remedy)
+
+    def pass_over(self, rows: Mask, reason: str) -> None:
+        self.report.passed_over(self.batch.file, reason, int((rows & self.good).sum()))
+        self.good &= ~rows
+        self.wanted &= ~rows
+
+    def _fault(self, at: int, field: str, cause: str, remedy: str) -> None:
+        self.report.problem(Source(self.batch.file, int(self.batch.rows[at])), field, cause, remedy)
+        self.good[at] = False
+
+
+def parse_rows(dataset: str, batch: Batch, report: Report) -> tuple[Block, Mask]:
+    """Every row's values, and which rows to keep."""
+    parser = _Parser(batch, report)
+    if dataset == "B1610":
+        block = _metered(parser)
+    elif dataset in SETTINGS:
+        block = _setting(parser, dataset)
+    elif dataset in ("RURE", "RDRE"):
+        block = _rates(parser)
+    else:
+        block = _lines(parser, dataset)
+    return block | {"row": batch.rows}, parser.good
+
+
+def _lines(parser: _Parser, dataset: str) -> Block:
+    block = {}
+    if dataset == "BOD":
+        block["number"] = parser.column("pairId", fields.whole)
+        parser.pass_over(parser.good & (block["number"] != 1), "a bid-offer pair other than pair 1")
+    start, end = parser.column("timeFrom", fields.instant), parser.column("timeTo", fields.instant)
+    block["level_from"] = parser.column("levelFrom", fields.scaled)
+    block["level_to"] = parser.column("levelTo", fields.scaled)
+    if dataset == "MELS":
+        block["notified_at"] = parser.column("notificationTime", fields.instant, optional=True)
+        block["number"] = parser.column("notificationSequence", fields.whole, optional=True)
+    if dataset == "BOALF":
+        block["number"] = parser.column("acceptanceNumber", fields.whole)
+        block["accepted_at"] = parser.column("acceptanceTime", fields.instant)
+        too_long = end > start + _LONGEST_ACCEPTANCE
+        parser.refuse(too_long, "timeTo", "the acceptance lasts over a week", "Correct the times")
+    parser.refuse(end < start, "timeTo", "it is before timeFrom", "Correct the times")
+    parser.pass_over(end == start, "a line that lasts no time")
+    return block | {"start": start, "end": end}
+
+
+def _setting(parser: _Parser, dataset: str) -> Block:
+    # /balancing/dynamic names every quantity `value`.
+    field, parse = _SETTING_FIELDS[dataset], fields.scaled if dataset == "SEL" else fields.not_negative
+    own, common = parser.column(field, parse, optional=True), parser.column("value", parse, optional=True)
+    value = np.where(own == NULL, common, own)
+    parser.refuse(value == NULL, field, "the value is missing", "Download the data again, or remove the row")
+    return {"start": parser.column("time", fields.instant), "value": value}
+
+
+def _rates(parser: _Parser) -> Block:
+    block = {"start": parser.column("time", fields.instant)}
+    for name in RATES:
+        parse = fields.not_negative if name.startswith("rate") else fields.scaled
+        block[name] = parser.column(name, parse, optional=name != "rate1")
+    return block
+
+
+def _metered(parser: _Parser) -> Block:
+    """A volume's period is given twice over: by its end, and by date and number. The two must agree."""
+    end = parser.column("halfHourEndTime", fields.instant, optional=True)
+    numbered = _numbered_end(parser)
+    parser.refuse(
+        (end != NULL) & (numbered != NULL) & (end != numbered),
+        "halfHourEndTime",
+        lambda at: f"it is {iso(int(end[at]))}, but the Settlement Period ends at {iso(int(numbered[at]))}",
+        "Give the end of the period in UTC; period 1 starts at midnight in London",
+    )
+    end = np.where(end == NULL, numbered, end)
+    remedy = "Give the end of the period, or settlementDate and settlementPeriod"
+    parser.refuse(end == NULL, "halfHourEndTime", "the value is missing", remedy)
+    parser.refuse(end % PERIOD != 0, "halfHourEndTime", "it is not on the hour or half hour", remedy)
+    value = parser.column("quantity", fields.scaled, optional=True)
+    if "quantity" not in parser.batch.getters:
+        parser.refuse(value == NULL, "quantity", "the column is missing", "Download the data again")
+    parser.pass_over(value == NULL, "no quantity, so the period stays unmetered")
+    run = parser.column("settlementRunType", fields.run, optional=True)
+    return {"start": end - PERIOD, "end": end, "value": value, "run": run}
+
+
+def _numbered_end(parser: _Parser) -> Ints:
+    days = parser.column("settlementDate", fields.day_number, optional=True)
+    number = parser.column("settlementPeriod", fields.whole, optional=True)
+    given = (days != NULL) & (number != NULL)
+    ordinals, places = np.unique(days, return_inverse=True)
+    dates = [
+        date(2000, 1, 1) if ordinal == NULL else date.fromordinal(ordinal) for ordinal in ordinals.tolist()
+    ]
+    midnight = np.array([london_time(day) for day in dates], dtype=np.int64)[places]
+    periods = (np.array([london_time(day + ONE_DAY) for day in dates])[places] - midnight) // PERIOD
+    parser.refuse(
+        given & ((number < 1) | (number > periods)),
+        "settlementPeriod",
+        lambda at: f"{dates[places[at]]} has periods 1 to {periods[at]}, and no period {number[at]}",
+        "Correct the date or the number",
+    )
+    return np.where(given, midnight + number * PERIOD, NULL)

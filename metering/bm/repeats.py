@@ -1,0 +1,146 @@
+"""Within one load, say each thing once: drop repeats and superseded runs, and report what conflicts."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+import numpy as np
+
+from market.calendar.instants import iso
+from market.problems import Report
+from metering.bm.schema import (
+    DATASETS,
+    KEY_COLUMNS,
+    LINE,
+    NULL,
+    Block,
+    Ints,
+    Mask,
+    Names,
+    same_as_previous,
+    sorted_by,
+    take,
+)
+
+REPEAT = "a repeat of another row"
+_TIME_BITS = 43  # every instant of the years that we read is below 2**43
+
+
+def series_columns(block: Block) -> list[str]:
+    """Rows that agree in these are one series, in which each instant has one value."""
+    return [name for name in KEY_COLUMNS if name in block and name != "start"]
+
+
+def pass_over(block: Block, rows: Mask, reason: str, names: Names, report: Report) -> None:
+    files, counts = np.unique(block["file"][rows], return_counts=True)
+    for file, count in zip(files.tolist(), counts.tolist(), strict=True):
+        report.passed_over(names.files[file], reason, count)
+
+
+def said_once(dataset: str, block: Block, names: Names, report: Report) -> Block:
+    key = [*series_columns(block), "start"]
+    block = _latest_runs(block, names, report) if dataset == "B1610" else sorted_by(block, key)
+    stated = [name for name in ("unit_id", *DATASETS[dataset]) if name != "run"]
+    repeated = same_as_previous(block, stated)
+    if repeated.any():
+        pass_over(block, repeated, REPEAT, names, report)
+        block = take(block, ~repeated)
+    if "level_from" not in block:
+        clashing = same_as_previous(block, key)
+        for at in np.flatnonzero(clashing).tolist():
+            _conflict(dataset, block, at - 1, at, names, report)
+        return take(block, ~clashing)
+    block = _without_overlaps(dataset, block, names, report)
+    if dataset == "MELS":
+        copies = bare_copies(block)
+        pass_over(block, copies, REPEAT, names, report)
+        return take(block, ~copies)
+    return block
+
+
+def _latest_runs(block: Block, names: Names, report: Report) -> Block:
+    """Sorted by period. A row with no run cannot be ordered, so it stays, to agree or to conflict."""
+    block = take(block, np.lexsort([~block["run"], block["start"], block["unit_id"]]))
+    replaced = (block["run"] != NULL) & (block["run"] < latest_run(block))
+    pass_over(block, replaced, "replaced by a later settlement run", names, report)
+    return take(block, ~replaced)
+
+
+def latest_run(block: Block) -> Ints:
+    """For each row of a block sorted by unit and period, the latest run that its period has."""
+    first = ~same_as_previous(block, ("unit_id", "start"))
+    latest: Ints = np.maximum.reduceat(block["run"], np.flatnonzero(first))[np.cumsum(first) - 1]
+    return latest
+
+
+def bare_copies(block: Block) -> Mask:
+    """MELs with no notification fields that another row gives with them. Kept, they would seem on time."""
+    bare: Mask = (block["number"] == NULL) & (block["notified_at"] == NULL)
+    if bare.all() or not bare.any():
+        return np.zeros_like(bare)
+    line = ("unit_id", *LINE)
+    order = np.lexsort([bare, *(block[name] for name in line)])
+    bare[order] &= same_as_previous(take(block, order), line)
+    return bare
+
+
+def tangles(block: Block) -> Iterator[range]:
+    """The runs of lines that overlap one another, in a block sorted by series and start."""
+    series = np.cumsum(~same_as_previous(block, series_columns(block)))
+    # Lifting each series above the last lets one running maximum serve them all.
+    lift = series % 2 ** (62 - _TIME_BITS) << _TIME_BITS
+    overlaps = np.zeros(len(series) + 1, dtype=np.int8)
+    for part in np.split(np.arange(len(series)), np.flatnonzero(np.diff(lift) < 0) + 1):
+        reach = np.maximum.accumulate(block["end"][part] + lift[part])
+        overlaps[part[1:]] = (block["start"][part] + lift[part])[1:] < reach[:-1]
+    edges = np.diff(overlaps)
+    return map(range, np.flatnonzero(edges > 0).tolist(), (np.flatnonzero(edges < 0) + 1).tolist())
+
+
+def level_at(block: Block, at: int, instant: int) -> Fraction:
+    start, end, level_from, level_to = (int(block[name][at]) for name in LINE)
+    return level_from + Fraction((level_to - level_from) * (instant - start), end - start)
+
+
+def _without_overlaps(dataset: str, block: Block, names: Names, report: Report) -> Block:
+    """One line cut in two ways is a repeat. Lines that differ where they overlap are in conflict."""
+    repeated = np.zeros(len(block["row"]), dtype=bool)
+    for tangle in tangles(block):
+        kept = [tangle[0]]
+        for at in tangle[1:]:
+            rival = _rival(block, kept, at)
+            if rival is not None:
+                _conflict(dataset, block, rival, at, names, report)
+            if rival is not None or block["end"][at] <= block["end"][kept[-1]]:
+                repeated[at] = True
+                continue
+            if block["start"][at] < block["end"][kept[-1]]:
+                block["start"][at], block["level_from"][at] = (
+                    block["end"][kept[-1]],
+                    block["level_to"][kept[-1]],
+                )
+            kept.append(at)
+    if not repeated.any():
+        return block
+    pass_over(block, repeated, REPEAT, names, report)
+    return take(block, ~repeated)
+
+
+def _rival(block: Block, kept: list[int], at: int) -> int | None:
+    """A line already kept that says something else about part of this one's time."""
+    for other in reversed(kept):
+        if block["end"][other] <= block["start"][at]:
+            break
+        start, end = int(block["start"][[other, at]].max()), int(block["end"][[other, at]].min())
+        if start >= end:
+            continue
+        if "accepted_at" in block and block["accepted_at"][other] != block["accepted_at"][at]:
+            return other
+        if any(level_at(block, other, instant) != level_at(block, at, instant) for instant in (start, end)):
+            return other
+    return None
+
+
+def _conflict(dataset: str, block: Block, first: int, second: int, names: Names, report: Report) -> None:
+    subject = f"{dataset} of {names.units[block['unit_id'][second]]} at {iso(int(block['start'][second]))}"
+    cause = f"the row conflicts with {names.source(block, first)}, which gives other values for {subject}"
+    report.problem(names.source(block, second), "", cause, "Remove the one that is wrong")

@@ -1,0 +1,120 @@
+"""The one table that holds every dataset, and its working form: a block of integer columns for each.
+
+The ledger keeps this table for ever. Add nullable columns if need be, but change none.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from market.problems import Source
+
+SCALE = 10**9  # levels, values, rates and elbows are whole billionths of their unit
+RUNS = ("II", "SF", "R1", "R2", "R3", "RF", "DF")  # settlement runs, earliest first
+
+_TIME = pa.timestamp("ms", tz="UTC")
+SCHEMA = pa.schema(
+    [
+        pa.field("unit_id", pa.string(), nullable=False),  # as registered
+        pa.field("dataset", pa.string(), nullable=False),
+        pa.field("start", _TIME, nullable=False),  # of a line, a metered period or a dynamic value
+        ("end", _TIME),
+        ("number", pa.int64()),  # BOD's pair, BOALF's acceptance number or MELS's notification sequence
+        ("notified_at", _TIME),
+        ("accepted_at", _TIME),
+        ("level_from", pa.int64()),
+        ("level_to", pa.int64()),
+        ("value", pa.int64()),  # MWh in B1610, MW in SEL, and otherwise minutes
+        ("run", pa.string()),
+        *((name, pa.int64()) for name in ("rate1", "elbow2", "rate2", "elbow3", "rate3")),
+        pa.field("file", pa.string(), nullable=False),
+        pa.field("row", pa.int64(), nullable=False),
+    ]
+)
+# Unique in any table made here, with nulls counting as equal. To combine tables use `overlay`, not the key.
+KEY_COLUMNS = ("unit_id", "dataset", "number", "notified_at", "start")
+
+LINE = ("start", "end", "level_from", "level_to")
+RATES = ("rate1", "elbow2", "rate2", "elbow3", "rate3")
+SETTINGS = ("SEL", "NDZ", "NTO", "MZT", "MNZT")
+# The columns that each dataset fills, besides unit_id, file and row.
+DATASETS: dict[str, tuple[str, ...]] = {
+    "PN": LINE,
+    "MELS": (*LINE, "notified_at", "number"),
+    "BOD": (*LINE, "number"),
+    "BOALF": (*LINE, "number", "accepted_at"),
+    "B1610": ("start", "end", "value", "run"),
+    **dict.fromkeys(SETTINGS, ("start", "value")),
+    **dict.fromkeys(("RURE", "RDRE"), ("start", *RATES)),
+}
+
+NULL = -(2**63)
+Ints = NDArray[np.int64]
+Mask = NDArray[np.bool_]
+Block = dict[str, Ints]  # one dataset's columns. Null is NULL, and text is its place in a list of names
+
+
+class Names(NamedTuple):
+    """What the codes in a block's text columns stand for."""
+
+    units: Sequence[str]
+    files: Sequence[str]
+
+    def source(self, block: Block, at: int) -> Source:
+        return Source(self.files[block["file"][at]], int(block["row"][at]))
+
+
+def take(block: Block, rows: Ints | Mask | slice) -> Block:
+    return {name: column[rows] for name, column in block.items()}
+
+
+def joined(blocks: Sequence[Block]) -> Block:
+    return {name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]}
+
+
+def sorted_by(block: Block, names: Sequence[str]) -> Block:
+    return take(block, np.lexsort([block[name] for name in reversed(names)]))
+
+
+def same_as_previous(block: Block, names: Iterable[str]) -> Mask:
+    same = np.ones(len(block["row"]), dtype=bool)
+    same[:1] = False
+    for name in names:
+        same[1:] &= block[name][1:] == block[name][:-1]
+    return same
+
+
+def to_table(blocks: Mapping[str, Block], names: Names) -> pa.Table:
+    texts = {"unit_id": names.units, "file": names.files, "run": RUNS}
+    tables = [SCHEMA.empty_table()]
+    for dataset, block in blocks.items():
+        size = len(block["row"])
+        arrays = {"dataset": pa.repeat(dataset, size)}
+        for name, column in block.items():
+            nulls = column == NULL
+            array = pa.array(column, mask=nulls if nulls.any() else None)
+            arrays[name] = pa.array(texts[name], pa.string()).take(array) if name in texts else array
+        columns = [
+            arrays[f.name].cast(f.type) if f.name in arrays else pa.nulls(size, f.type) for f in SCHEMA
+        ]
+        tables.append(pa.Table.from_arrays(columns, schema=SCHEMA))
+    return pa.concat_tables(tables)
+
+
+def from_table(table: pa.Table, also: Sequence[str] = ()) -> tuple[dict[str, Block], Names]:
+    """The blocks of the datasets that have rows. `also` names integer columns of the caller's own."""
+    names = Names(*(sorted(pc.unique(table[name]).to_pylist()) for name in ("unit_id", "file")))
+    texts = {"unit_id": names.units, "file": names.files, "run": RUNS, "dataset": list(DATASETS)}
+    coded = {name: table[name] for name in (*SCHEMA.names, *also)}
+    coded |= {name: pc.index_in(table[name], pa.array(known, pa.string())) for name, known in texts.items()}
+    blocks = {}
+    for code, (dataset, columns) in enumerate(DATASETS.items()):
+        wanted = {name: coded[name] for name in ("unit_id", *columns, "file", "row", *also)}
+        part = pa.table(wanted).filter(pc.equal(coded["dataset"], code))
+        if part.num_rows:
+            blocks[dataset] = {n: part[n].cast(pa.int64()).fill_null(NULL).to_numpy() for n in wanted}
+    return blocks, names

@@ -1,0 +1,115 @@
+"""Sort a file's rows by dataset and by unit, and parse those that are wanted."""
+
+import re
+from collections import defaultdict
+from pathlib import PurePath
+
+import numpy as np
+
+from market.problems import Report, Source
+from market.tables.numbers import is_missing
+from metering.bm.forms.batch import ID_FIELDS, Batch, Raw, distinct
+from metering.bm.owners import Owners, folded
+from metering.bm.records import parse_rows
+from metering.bm.schema import DATASETS, Block, Ints, take
+
+_OTHER_NAMES = {"MEL": "MELS", "FPN": "PN", "BOAL": "BOALF"}
+# Fields that only one dataset has. The rest come in look-alike pairs: PN and QPN, MELS and MILS, SEL and SIL.
+_TELLTALES = {"pairId": "BOD", "acceptanceNumber": "BOALF", "halfHourEndTime": "B1610", "quantity": "B1610"}
+_LOOK_ALIKES = ("QPN", "MILS", "MIL", "SIL", "NTB", "MDV", "MDP", "RURI", "RDRI")
+
+
+class FileRows:
+    """What one file holds for the registered units. In its blocks, `unit_id` is a tenure."""
+
+    def __init__(self, owners: Owners) -> None:
+        self.report = Report()
+        self.blocks: list[tuple[str, str, Block]] = []  # with the dataset and the file's or sheet's name
+        self.strangers: set[str] = set()  # ids that came alone and matched no unit
+        self.rows = 0
+        self._owners = owners
+
+    def add(self, batch: Batch) -> None:
+        self.rows += len(batch.items)
+        kinds, codes = distinct(zip(*map(batch.values, ("dataset", *ID_FIELDS)), strict=True))
+        datasets = [_dataset(kind[0]) for kind in kinds]
+        ids = [frozenset(folded(raw) for raw in kind[1:] if not _is_empty(raw)) for kind in kinds]
+        if kinds and not any(ids) and not DATASETS.keys() & datasets:
+            self._not_unit_data(batch, {*batch.declared, *datasets} - {""})
+            return
+        owners = [self._owners.of(names) for names in ids]
+        self.strangers.update(
+            *(names for names, own in zip(ids, owners, strict=True) if len(names) == 1 > len(own))
+        )
+        wanted: defaultdict[str, list[int]] = defaultdict(list)
+        for code, count in enumerate(np.bincount(codes).tolist()):
+            if reason := _unwanted(datasets[code], ids[code], owners[code]):
+                self.report.passed_over(batch.file, reason, count)
+            else:
+                wanted[datasets[code]].append(code)
+        for dataset, group in wanted.items():
+            places = np.flatnonzero(np.isin(codes, group))
+            parts = {dataset: places} if dataset else self._unnamed(batch, places, set(datasets) - {""})
+            for name, part in parts.items():
+                self._parse(name, batch.only(part), codes[part], owners)
+
+    def _parse(self, dataset: str, batch: Batch, codes: Ints, owners: list[list[int]]) -> None:
+        block, good = parse_rows(dataset, batch, self.report)
+        for nth in range(max(map(len, owners))):  # more than once only if units share a BM unit id
+            tenure = np.array([own[nth] if nth < len(own) else -1 for own in owners], dtype=np.int64)[codes]
+            self.blocks.append((dataset, batch.file, take(block | {"unit_id": tenure}, good & (tenure >= 0))))
+
+    def _unnamed(self, batch: Batch, places: Ints, named: set[str]) -> dict[str, Ints]:
+        """The datasets of rows that give none: by their fields, or else by what the rest of the file says."""
+        parts: dict[str, Ints] = {}
+        for field, dataset in _TELLTALES.items():
+            has = np.array([not _is_empty(raw) for raw in batch.only(places).values(field)], dtype=bool)
+            if has.any():
+                parts[dataset] = np.union1d(parts.get(dataset, places[:0]), places[has])
+                places = places[~has]
+        if not len(places):
+            return parts
+        words = {_dataset(word) for word in re.split(r"[^A-Za-z0-9]+", PurePath(batch.file).name)}
+        hints = named or set(map(_dataset, batch.declared)) or words & {*DATASETS, *_LOOK_ALIKES}
+        dataset = hints.pop() if len(hints) == 1 else ""
+        if dataset in DATASETS:
+            self.report.note(f"{batch.file}: rows that name no dataset are read as {dataset}")
+            parts[dataset] = np.union1d(parts.get(dataset, places[:0]), places)
+        elif dataset:
+            self.report.passed_over(batch.file, _unused(dataset), len(places))
+        else:
+            cause = f"nothing says which dataset this row is from ({len(places):,} such in the file)"
+            remedy = "Fill in the dataset, or put its name in the file's name, as in PN.json"
+            self.report.problem(Source(batch.file, int(batch.rows[places[0]])), "dataset", cause, remedy)
+        return parts
+
+    def _not_unit_data(self, batch: Batch, datasets: set[str]) -> None:
+        """Elexon's other data does no harm. Anything else may be input that the user means us to read."""
+        if datasets:
+            names = ", ".join(sorted(datasets))[:60]
+            self.report.note(f"{batch.file}: passed over, because it is Elexon's {names}, not BM unit data")
+        else:
+            cause = "this is not Elexon's BM unit data: no record has a bmUnit or a nationalGridBmUnit"
+            remedy = "Give other tables as CSV or Excel, or move the file out of the input"
+            self.report.problem(Source(batch.file), "", cause, remedy)
+
+
+def _is_empty(raw: Raw) -> bool:
+    return raw is None or is_missing(str(raw))
+
+
+def _dataset(raw: Raw) -> str:
+    name = "" if _is_empty(raw) else folded(raw)
+    return _OTHER_NAMES.get(name, name)
+
+
+def _unused(dataset: str) -> str:
+    return f"{dataset[:20]}, which settlement does not use"
+
+
+def _unwanted(dataset: str, ids: frozenset[str], owners: list[int]) -> str | None:
+    if dataset and dataset not in DATASETS:
+        return _unused(dataset)
+    if not ids:
+        return "no BM unit id"
+    return None if owners else "not a registered unit"
