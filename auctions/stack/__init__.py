@@ -1,0 +1,1 @@
+"""The price-stack auctions: STOR day-ahead, Dynamic Containment and the weekly FFR trial."""

@@ -1,0 +1,1 @@
+"""Bids and buy orders, from our own tables or NESO's published files."""
