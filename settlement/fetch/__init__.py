@@ -1,0 +1,1 @@
+"""Download input from those who publish it."""

@@ -1,0 +1,73 @@
+"""What to ask Elexon for, to settle some service days."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import date
+from typing import NamedTuple
+
+from market.calendar.days import ONE_DAY
+from market.calendar.instants import DAY, iso, london_time
+from market.calendar.spans import Span
+from market.register.units import Fleet
+from metering.bm.schema import DATASETS
+from settlement.fetch.client import Params
+from settlement.fetch.rows import Row
+
+# These have a value at every instant, so a gap is worth a warning. The rest are published when they happen.
+CONTINUOUS = ("PN", "MELS", "BOD", "B1610")
+_SNAPSHOTS = {"dynamic": "/balancing/dynamic", "rates": "/balancing/dynamic/rates"}
+_UNITS_A_REQUEST = 50  # keeps the address well under 2,000 characters
+
+
+class Part(NamedTuple):
+    """One file: a dataset for a settlement date, or the dynamic data in force as that date begins."""
+
+    name: str
+    day: date
+
+    @property
+    def is_snapshot(self) -> bool:
+        return self.name in _SNAPSHOTS
+
+    @property
+    def route(self) -> str:
+        # Only the streams take more than an hour of BOD or MELS, and only they keep MEL's notification times.
+        return _SNAPSHOTS.get(self.name, f"/datasets/{self.name}/stream")
+
+    @property
+    def span(self) -> Span:
+        return Span(london_time(self.day), london_time(self.day + ONE_DAY))
+
+    def requests(self, ids: list[str]) -> Iterator[tuple[list[str], Params]]:
+        start, end = map(iso, self.span)
+        size = 1 if self.is_snapshot else _UNITS_A_REQUEST
+        when = [("snapshotAt", start)] if self.is_snapshot else [("from", start), ("to", end)]
+        for at in range(0, len(ids), size):
+            yield ids[at : at + size], [*when, *(("bmUnit", name) for name in ids[at : at + size])]
+
+    def holds(self, row: Row) -> bool:
+        """A range includes both its ends, so a reply has rows that are the next or the last file's."""
+        return self.is_snapshot or row.span is None or row.span.touches(self.span)
+
+    def lacking(self, rows: list[Row], ids: list[str]) -> set[str]:
+        """The units that should have more than these rows give them."""
+        spans: defaultdict[str, set[Span]] = defaultdict(set)
+        for row in rows:
+            for name in row.ids:
+                spans[name].update([row.span] if row.span else [])
+        if self.name in CONTINUOUS:
+            return {name for name in ids if self.span.less(spans[name])}
+        return set(ids) - spans.keys() if self.is_snapshot else set()
+
+
+def parts_for(fleet: Fleet, first: date, last: date) -> list[Part]:
+    """Snapshots first. The days reach back to any acceptance whose recovery could run into the first one.
+
+    BOD and BOALF are found by their start alone, so the spare day also catches rows already running.
+    The last service day ends on the next settlement date.
+    """
+    units = [unit for versions in fleet.versions.values() for unit in versions if unit.is_bm]
+    reach = max((unit.max_utilisation + unit.recovery_period for unit in units), default=0)
+    start = first - ONE_DAY * (2 + reach // DAY)
+    days = [start + ONE_DAY * count for count in range((last - start).days + 2)]
+    return [*(Part(name, start) for name in _SNAPSHOTS), *(Part(n, day) for day in days for n in DATASETS)]
