@@ -5,6 +5,7 @@ import pytest
 from hypothesis import settings
 
 from settlement.cli import main
+from tests.scenario import Scenario
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -37,3 +38,8 @@ def shared():
     if not SHARED.is_dir():
         pytest.skip("the public data is not beside this checkout")
     return SHARED
+
+
+@pytest.fixture
+def scenario(tmp_path):
+    return Scenario(tmp_path)

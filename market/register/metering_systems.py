@@ -38,7 +38,8 @@ def _metering_system(row: Row) -> MeteringSystem:
         if "E+" in (row[name] or "").upper():
             remedy = "Format the column as text and enter the 13 digits again"
             raise RowError(name, f"{row[name]} has lost digits in a spreadsheet", remedy)
-    return MeteringSystem(**(row | {"share": _share(row["share"])}), source=row.source)
+    row["share"] = _share(row["share"])
+    return MeteringSystem(**row, source=row.source)
 
 
 METERING_SYSTEMS = Layout(

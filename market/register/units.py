@@ -9,7 +9,7 @@ from fractions import Fraction
 
 from market.calendar.instants import DAY, SECOND, Duration, minutes
 from market.money import Exact, round_half_up
-from market.problems import Source
+from market.problems import Report, Source
 from market.tables.layout import Column, Kind, Layout, Row, RowError
 
 # Bounds every look back over service days.
@@ -59,7 +59,8 @@ def _ramp_time(mw: Exact, mw_per_min: Decimal) -> Duration:
 class Fleet:
     """The registered units, each with the versions of its parameters."""
 
-    def __init__(self, units: Iterable[Unit]) -> None:
+    def __init__(self, units: Iterable[Unit], faulty_ids: Iterable[str] = ()) -> None:
+        self.faulty_ids = frozenset(faulty_ids)  # of rows that could not be read, and are reported already
         self.versions: dict[str, list[Unit]] = {}
         self._by_folded_id: defaultdict[str, set[str]] = defaultdict(set)
         for unit in sorted(units, key=lambda unit: (unit.unit_id, unit.valid_from or date.min)):
@@ -72,6 +73,12 @@ class Fleet:
             return unit_id
         alike = self._by_folded_id.get(unit_id.casefold(), set())
         return next(iter(alike)) if len(alike) == 1 else None
+
+    def report_unknown(self, unit_id: str, source: Source, column: str, report: Report) -> None:
+        if unit_id not in self.faulty_ids:
+            why = "it is not in the units table" if self.versions else "no units are registered"
+            cause = f"unknown unit {unit_id[:60]!r}: {why}"
+            report.problem(source, column, cause, "Correct the id, or add the unit to the units table")
 
     def on(self, unit_id: str, day: date) -> Unit | None:
         """The unit as registered for a service day."""
@@ -96,7 +103,8 @@ def _unit(row: Row) -> Unit:
     if row["min_utilisation_min"] > row["max_utilisation_min"]:
         raise RowError("min_utilisation_min", "it is above max_utilisation_min", "Correct one of them")
     as_given = ("unit_id", "provider_id", "bm_unit_id", "kind", "capacity_mw", *_RATES, "valid_from")
-    values = {name: row[name] for name in as_given} | {n: minutes(row[f"{n}_min"]) for n in _DURATIONS}
+    values = {name: row[name] for name in as_given}
+    values.update({name: minutes(row[f"{name}_min"]) for name in _DURATIONS})
     return Unit(**values, source=row.source)
 
 

@@ -1,5 +1,6 @@
 """Arguments and options that mean the same in every command."""
 
+from datetime import tzinfo
 from pathlib import Path
 from typing import Annotated
 
@@ -21,3 +22,9 @@ ReadingOption = Annotated[
     list[str] | None,
     typer.Option("--reading", metavar="NAME=VALUE", help="Switch a reading of the terms. May be repeated."),
 ]
+
+
+def zone_of(name: str | None) -> tzinfo | None:
+    from market.calendar.instants import zone_named
+
+    return zone_named(name) if name else None

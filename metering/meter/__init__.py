@@ -1,0 +1,1 @@
+"""15-second metering, kept columnar from the file to the timeline."""

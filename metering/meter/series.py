@@ -1,0 +1,63 @@
+"""One unit's readings as parallel arrays."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from market.calendar.instants import iso
+from market.calendar.spans import Span
+from market.money import plain
+from market.problems import LISTED_PER_FILE, Report, Source
+
+WATTS_PER_MW = 1_000_000
+Ints = NDArray[np.int64]
+SmallInts = NDArray[np.int32]
+
+
+class Series(NamedTuple):
+    times: Ints
+    watts: Ints
+    rows: SmallInts
+    files: SmallInts  # positions in `names`
+    names: Sequence[str]
+
+    @classmethod
+    def empty(cls) -> "Series":
+        return cls(
+            np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0, np.int32), np.empty(0, np.int32), ()
+        )
+
+    def take(self, which: slice | NDArray[np.bool_] | NDArray[np.intp]) -> "Series":
+        return Series(self.times[which], self.watts[which], self.rows[which], self.files[which], self.names)
+
+    def source(self, at: int) -> Source:
+        return Source(self.names[self.files[at]], int(self.rows[at]))
+
+    def mw(self, at: int) -> Decimal:
+        return Decimal(int(self.watts[at])) / WATTS_PER_MW
+
+    def during(self, span: Span) -> "Series":
+        """The readings taken in a span, of a series that is in order."""
+        return self.take(slice(*np.searchsorted(self.times, span)))
+
+
+def in_order(series: Series, unit_id: str, report: Report) -> Series:
+    """The readings by time, once each. Two different readings for one instant are a problem."""
+    if (series.times[1:] > series.times[:-1]).all():
+        return series
+    series = series.take(np.argsort(series.times, kind="stable"))
+    repeated = np.concatenate(([False], series.times[1:] == series.times[:-1]))
+    conflicting = repeated & (series.watts != np.roll(series.watts, 1))
+    for at in np.flatnonzero(conflicting)[: LISTED_PER_FILE + 1].tolist():
+        cause = (
+            f"{unit_id} reads {plain(series.mw(at))} MW at {iso(int(series.times[at]))}, "
+            f"which conflicts with {plain(series.mw(at - 1))} MW in {series.source(at - 1)}"
+        )
+        remedy = "Remove the wrong one, or use --timezone if these are London times in October"
+        report.problem(series.source(at), "mw", cause, remedy)
+    for file, count in enumerate(np.bincount(series.files[repeated & ~conflicting]).tolist()):
+        report.passed_over(series.names[file], "an exact repeat of another reading", count)
+    return series.take(~repeated)

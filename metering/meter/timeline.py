@@ -1,0 +1,80 @@
+"""A unit's metered MW at every instant. A reading holds until the next one, for 60 seconds at most."""
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from market.calendar.instants import HOUR, SECOND, Duration
+from market.calendar.spans import Span
+from market.problems import Source
+from metering.meter.series import WATTS_PER_MW, Series
+
+HOLD = 60 * SECOND
+
+
+class Measure(NamedTuple):
+    """What the meter shows over some time, with unmetered time left out."""
+
+    watt_ms: int
+    metered: Duration
+
+    @property
+    def mwh(self) -> Fraction:
+        return Fraction(self.watt_ms, WATTS_PER_MW * HOUR)
+
+    @property
+    def mean_mw(self) -> Fraction:
+        return Fraction(self.watt_ms, WATTS_PER_MW * self.metered)
+
+
+def total(measures: Iterable[Measure]) -> Measure:
+    watt_ms = metered = 0
+    for measure in measures:
+        watt_ms += measure.watt_ms
+        metered += measure.metered
+    return Measure(watt_ms, metered)
+
+
+class MeterStore(Protocol):
+    def series(self, unit_id: str, span: Span) -> Series:
+        """The unit's readings taken in the span, in order and once each."""
+
+
+class Meter:
+    def __init__(self, series: Series) -> None:
+        self.series = series
+        self._held = np.minimum(np.diff(series.times, append=series.times[-1:] + HOLD), HOLD)
+        # A running total may wrap round in 64 bits, but the difference over one period never does.
+        self._energy_by_end = np.cumsum(self._held * series.watts)
+        self._metered_by_end = np.cumsum(self._held)
+
+    def measure(self, spans: Sequence[Span]) -> list[Measure]:
+        """One measure for each span, none of which may be longer than a Settlement Period."""
+        times = self.series.times
+        if not len(times):
+            return [Measure(0, 0)] * len(spans)
+        edges = np.array([edge for span in spans for edge in span], np.int64)
+        at = np.maximum(times.searchsorted(edges, "right") - 1, 0)
+        held = self._held[at]
+        to_come = held - np.minimum(np.maximum(edges - times[at], 0), held)
+        energy = self._energy_by_end[at] - to_come * self.series.watts[at]
+        metered = self._metered_by_end[at] - to_come
+        return list(
+            map(Measure, (energy[1::2] - energy[::2]).tolist(), (metered[1::2] - metered[::2]).tolist())
+        )
+
+    def gaps(self, span: Span, longer_than: Duration = HOLD) -> list[Span]:
+        """The time in a span when the latest reading is older than `longer_than`: by default, unmetered."""
+        first, last = self.series.times.searchsorted((span.start - longer_than, span.end))
+        times = np.concatenate(([span.start - longer_than], self.series.times[first:last], [span.end]))
+        before = np.flatnonzero(times[1:] - times[:-1] > longer_than)
+        return list(map(Span, (times[before] + longer_than).tolist(), times[before + 1].tolist()))
+
+    def sources(self, span: Span) -> list[Source]:
+        """The rows of the first and last readings that bear on a span."""
+        times = self.series.times
+        first, last = int(times.searchsorted(span.start, "right")) - 1, int(times.searchsorted(span.end)) - 1
+        first += first < 0 or times[first] + HOLD <= span.start
+        return [self.series.source(at) for at in sorted({first, last})] if first <= last else []

@@ -1,0 +1,91 @@
+"""The Python API: what `stor settle`, `stor estimate` and `stor check` do, with pandas frames as results."""
+
+import os
+from collections.abc import Iterable, Mapping
+from datetime import tzinfo
+from pathlib import Path
+
+import pandas as pd
+
+from market.calendar.days import Month
+from market.calendar.instants import zone_named
+from market.problems import InputError, Problem
+from market.readings import Readings
+from settlement.inputs.read import read_input
+from settlement.reports.tables import Table, lines_table, month_tables
+from settlement.reports.write import write_month
+from settlement.stateless.estimate import estimate_month
+from settlement.stateless.settle import Settled, settle_files
+
+_Path = str | os.PathLike[str]
+_TIME_COLUMNS = ("window_start", "occurred_at", "start", "end")
+
+
+class Settlement:
+    """A settled month, as `settle` returns it. Each frame has the columns of the CSV file of its name.
+
+    Money and energy are `Decimal`, days are `datetime.date` and times are UTC timestamps.
+    """
+
+    def __init__(self, settled: Settled) -> None:
+        self._settled = settled
+        frames = {table.name: _frame(table) for table in month_tables(settled.result, settled.statements)}
+        self.lines: pd.DataFrame = frames["lines"]
+        self.events: pd.DataFrame = frames["events"]
+        self.periods: pd.DataFrame = frames["periods"]
+        self.deductions: pd.DataFrame = frames["deductions"]
+        self.segments: pd.DataFrame = frames["segments"]
+        self.absvd: pd.DataFrame = frames["absvd"]
+        self.absvd_msids: pd.DataFrame = frames["absvd_msids"]
+        self.queries: pd.DataFrame = frames["queries"]
+        self.coverage: pd.DataFrame = frames["coverage"]
+        self.statements: pd.DataFrame = frames["statements"]
+        self.notes: list[str] = settled.notes
+
+    def write(self, out: _Path) -> None:
+        """Write the CSV files and statement workbooks, as `stor settle --out` does."""
+        write_month(self._settled.result, self._settled.statements, Path(out))
+
+
+def settle(
+    paths: _Path | Iterable[_Path],
+    month: str,
+    *,
+    readings: Mapping[str, object] | None = None,
+    timezone: str | None = None,
+) -> Settlement:
+    """Settle a month, such as "2025-06", from files or folders. Raises `InputError` on bad input."""
+    return Settlement(
+        settle_files(_paths(paths), Month.parse(month), Readings.of(readings or {}), _zone(timezone))
+    )
+
+
+def estimate(paths: _Path | Iterable[_Path], month: str, *, timezone: str | None = None) -> pd.DataFrame:
+    """The lines that the contracts would earn with no defaults. Raises `InputError` on bad input."""
+    return _frame(lines_table(estimate_month(_paths(paths), Month.parse(month), _zone(timezone)).lines))
+
+
+def check(paths: _Path | Iterable[_Path], *, timezone: str | None = None) -> pd.DataFrame:
+    """Every problem in the input, with the columns file, row, column, cause and remedy. Empty if none."""
+    problems: tuple[Problem, ...] = ()
+    try:
+        read_input(_paths(paths), _zone(timezone))
+    except InputError as error:
+        problems = error.problems
+    rows = [(p.source.file, p.source.row or None, p.column, p.cause, p.remedy) for p in problems]
+    return pd.DataFrame(rows, columns=["file", "row", "column", "cause", "remedy"]).astype({"row": "Int64"})
+
+
+def _paths(paths: _Path | Iterable[_Path]) -> list[Path]:
+    return [Path(paths)] if isinstance(paths, str | os.PathLike) else [Path(path) for path in paths]
+
+
+def _zone(name: str | None) -> tzinfo | None:
+    return zone_named(name) if name else None
+
+
+def _frame(table: Table) -> pd.DataFrame:
+    frame = pd.DataFrame(list(table.rows), columns=table.columns)
+    for column in frame.columns.intersection(list(_TIME_COLUMNS)):
+        frame[column] = pd.to_datetime(frame[column], utc=True, format="ISO8601")
+    return frame

@@ -1,0 +1,60 @@
+"""`stor settle`, `stor estimate` and `stor check`: the commands that keep no state."""
+
+import typer
+
+from settlement.cli.options import MonthOption, Out, Paths, ReadingOption, Timezone, zone_of
+from settlement.cli.terminal import progress_bar, say, show_notes, show_table
+
+app = typer.Typer()
+
+
+@app.command()
+def settle(
+    paths: Paths, month: MonthOption, out: Out, reading: ReadingOption = None, timezone: Timezone = None
+) -> None:
+    """Settle a month from files, and write draft statements."""
+    from market.calendar.days import Month
+    from market.readings import Readings
+    from settlement.cli.summary import show_month
+    from settlement.reports.write import write_month
+    from settlement.stateless.settle import settle_files
+
+    with progress_bar() as progress:
+        settled = settle_files(
+            paths, Month.parse(month), Readings.parse(reading), zone_of(timezone), progress
+        )
+        write_month(settled.result, settled.statements, out, progress)
+    show_notes(settled.notes)
+    show_month(settled.result, settled.statements, out)
+
+
+@app.command()
+def estimate(paths: Paths, month: MonthOption, out: Out, timezone: Timezone = None) -> None:
+    """Say what contracts would earn with no defaults."""
+    from market.calendar.days import Month
+    from market.money import NO_MONEY, pounds
+    from settlement.reports.tables import lines_table, queries_table
+    from settlement.reports.write import write_output
+    from settlement.stateless.estimate import estimate_month
+
+    wanted = Month.parse(month)
+    lines, queries, notes = estimate_month(paths, wanted, zone_of(timezone))
+    write_output([lines_table(lines), queries_table(queries)], None, out)
+    show_notes(notes)
+    total = pounds(sum((line.availability_gbp for line in lines), NO_MONEY))
+    say(f"{wanted.name}: {total} of availability with no defaults. Utilisation is not estimated.")
+    say(f"Contracts: {len(lines):,}\nQueries: {len(queries):,}\nResults: {out}")
+
+
+@app.command()
+def check(paths: Paths, timezone: Timezone = None) -> None:
+    """Report every problem in the input, and settle nothing."""
+    from settlement.inputs.read import read_input
+
+    with progress_bar() as progress:
+        batch, _, notes = read_input(paths, zone_of(timezone), progress)
+    show_notes(notes, most=None)
+    counts = {name.replace("_", " "): len(rows) for name, rows in batch.records.tables().items()}
+    counts |= {"metering": batch.meters.count, "BM unit data": len(batch.bm_table)}
+    show_table(("Table", "Rows"), [(name, f"{count:,}") for name, count in counts.items() if count])
+    say("No problems found.")

@@ -1,0 +1,44 @@
+"""The closing summary of a settled month."""
+
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+
+from market.money import NO_MONEY, pounds
+from settlement.calculation.results import MonthResult
+from settlement.cli.terminal import say, show_table
+from settlement.statements.statement import Statement
+
+
+def show_month(result: MonthResult, statements: Sequence[Statement], out: Path | None) -> None:
+    lines = result.lines
+    say(f"{result.month.name}: {len(lines):,} lines, {len({line.unit_id for line in lines}):,} units\n")
+    show_statements(statements)
+    lost = sum((line.contract_value_gbp - line.availability_gbp for line in lines), NO_MONEY)
+    say(f"\nAvailability not earned: {pounds(lost)}")
+    say(f"Events of default: {_counted(Counter(event.code for line in lines for _, event in line.events()))}")
+    say(f"Queries: {_counted(Counter(query.kind for query in result.queries))}")
+    _show_coverage(result)
+    if out:
+        say(f"\nResults:    {out}\nStatements: {out / 'statements'}")
+
+
+def show_statements(statements: Sequence[Statement]) -> None:
+    amounts = [(s.availability_gbp, s.utilisation_gbp, s.adjustments_gbp, s.net_gbp) for s in statements]
+    rows = [(s.provider.provider_id, *map(pounds, row)) for s, row in zip(statements, amounts, strict=True)]
+    total = ("Total", *(pounds(sum((row[at] for row in amounts), NO_MONEY)) for at in range(4)))
+    show_table(("Provider", "Availability", "Utilisation", "Adjustments", "Net before VAT"), [*rows, total])
+
+
+def _counted(counts: Counter[str]) -> str:
+    kinds = ", ".join(f"{kind} {count:,}" for kind, count in sorted(counts.items()))
+    return f"{counts.total():,} ({kinds})" if counts else "none"
+
+
+def _show_coverage(result: MonthResult) -> None:
+    metered = [(day.unit_id, day.coverage) for day in result.days if day.coverage]
+    if metered:
+        share = sum(c.metered for _, c in metered) * 10_000 // sum(c.required for _, c in metered)
+        units, failing = {unit for unit, _ in metered}, {unit for unit, c in metered if not c.compliant}
+        duty = f"{len(units) - len(failing):,} of {len(units):,} units kept the 15-second duty throughout"
+        say(f"Metering: {share // 100}.{share % 100:02}% covered; {duty} (19.2(a))")

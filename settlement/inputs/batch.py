@@ -1,0 +1,129 @@
+"""Read a set of files: units first, because the whole-market and metering files need the register."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import tzinfo
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from market.problems import Report, Source
+from market.progress import Progress, no_progress
+from market.register.contracts import AUCTION_RESULTS, combine_bids
+from market.register.units import UNITS, Fleet, Unit
+from market.tables.files import InputFile, find_files
+from market.tables.reader import Texts, read_records, unique
+from market.tables.recognise import Table, find_tables
+from metering.bm.read import read_bm_data
+from metering.instructions import ASDP_LOG
+from metering.meter.layouts import LONG, WIDE
+from metering.meter.read import PARQUET_SUFFIXES, read_metering
+from metering.meter.spool import Spool
+from settlement.inputs.records import LAYOUTS, Records, with_registered_ids
+from settlement.reports.tables import OWN_OUTPUT
+
+_EVERY_LAYOUT = (*LAYOUTS, LONG, WIDE, *OWN_OUTPUT)
+_WHOLE_MARKET: dict[object, str] = {AUCTION_RESULTS: "Unit ID", ASDP_LOG: "AssetID"}
+
+
+@dataclass(frozen=True)
+class Batch:
+    """What some files hold. Each table is sound in itself; `assemble` checks them against each other."""
+
+    records: Records
+    fleet: Fleet
+    meters: Spool
+    bm_table: Any  # Arrow
+
+
+class Sorted(NamedTuple):
+    record_tables: list[Table]
+    metering: list[Table | InputFile]
+    unrecognised: dict[InputFile, Report]  # what to say of each, unless it turns out to be Elexon's
+
+
+def input_files(paths: Iterable[Path], report: Report) -> list[InputFile]:
+    paths = list(paths)
+    files = find_files(paths, report)
+    if not files and not report.problems:
+        place = Source(", ".join(map(str, paths)))
+        report.problem(place, "", "there are no input files here", "Name the files, or a folder of them")
+    return files
+
+
+def read_batch(
+    files: Sequence[InputFile],
+    report: Report,
+    zone: tzinfo | None = None,
+    known_units: Iterable[Unit] = (),
+    progress: Progress = no_progress,
+) -> Batch:
+    """`known_units` are those of earlier loads."""
+    found = sort_files(files, report, progress)
+    records, fleet = read_record_tables(found.record_tables, report, zone, known_units)
+    progress("Reading BM unit data", 0, 1)
+    bm_table = read_unrecognised(found, fleet, report)
+    return Batch(records, fleet, read_metering(found.metering, fleet, report, zone, progress), bm_table)
+
+
+def sort_files(files: Sequence[InputFile], report: Report, progress: Progress = no_progress) -> Sorted:
+    found = Sorted([], [], {})
+    for done, file in enumerate(files):
+        progress("Looking at files", done, len(files))
+        if file.suffix in PARQUET_SUFFIXES:
+            found.metering.append(file)
+            continue
+        own_report = Report()
+        tables = [] if file.suffix == ".json" else find_tables([file], _EVERY_LAYOUT, own_report)
+        if tables:
+            report.merge(own_report)
+        else:
+            found.unrecognised[file] = own_report
+        for table in tables:
+            if table.layout in OWN_OUTPUT:
+                report.note(f"{table.name}: passed over, because it is output written by stor")
+            else:
+                (found.metering if table.layout in (LONG, WIDE) else found.record_tables).append(table)
+    return found
+
+
+def read_unrecognised(found: Sorted, fleet: Fleet, report: Report) -> Any:
+    """Elexon's data among the files that are none of our tables, as Arrow. The rest are reported."""
+    bm_table, not_elexon = read_bm_data(list(found.unrecognised), fleet, report)
+    for file in not_elexon:
+        if file.suffix == ".json":
+            report.problem(
+                Source(file.name), "", "this is not Elexon's BM unit data", "Move it out of the input"
+            )
+        report.merge(found.unrecognised[file])
+    return bm_table
+
+
+def read_record_tables(
+    tables: Sequence[Table], report: Report, zone: tzinfo | None, known_units: Iterable[Unit] = ()
+) -> tuple[Records, Fleet]:
+    units, fleet = _read_units([t for t in tables if t.layout is UNITS], report, list(known_units))
+    others = (record for t in tables if t.layout is not UNITS for record in _read(t, fleet, report, zone))
+    records = Records.of([*units, *others])
+    records.contracts = combine_bids(records.contracts, report)
+    return Records(**{name: unique(rows, report) for name, rows in records.tables().items()}), fleet
+
+
+def _read_units(tables: list[Table], report: Report, known: list[Unit]) -> tuple[list[Unit], Fleet]:
+    faulty_ids = []
+
+    def note_faulty(texts: Texts) -> bool:
+        faulty_ids.append(texts["unit_id"])
+        return False
+
+    earlier = Fleet(known)
+    read = [record for table in tables for record in read_records(table, report, foreign=note_faulty)]
+    units = [with_registered_ids(unit, earlier) for unit in Records.of(read).units]
+    return units, Fleet({unit.key: unit for unit in (*known, *units)}.values(), faulty_ids)
+
+
+def _read(table: Table, fleet: Fleet, report: Report, zone: tzinfo | None) -> Iterator[object]:
+    def is_foreign(texts: Texts) -> bool:
+        column = _WHOLE_MARKET.get(table.layout)
+        return bool(column and fleet.versions and not fleet.registered_id(texts.get(column, "")))
+
+    return (with_registered_ids(record, fleet) for record in read_records(table, report, zone, is_foreign))

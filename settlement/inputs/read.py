@@ -1,0 +1,28 @@
+"""From paths to a case, for the commands that keep no state."""
+
+from collections.abc import Iterable
+from datetime import tzinfo
+from pathlib import Path
+from typing import NamedTuple
+
+from market.problems import Report
+from market.progress import Progress, no_progress
+from metering.bm.store import BmData
+from settlement.calculation.case import Case
+from settlement.inputs.assemble import assemble
+from settlement.inputs.batch import Batch, input_files, read_batch
+
+
+class Input(NamedTuple):
+    batch: Batch
+    case: Case
+    notes: list[str]
+
+
+def read_input(paths: Iterable[Path], zone: tzinfo | None = None, progress: Progress = no_progress) -> Input:
+    """Raises InputError with every problem found."""
+    report = Report()
+    batch = read_batch(input_files(paths, report), report, zone, progress=progress)
+    case = assemble(batch.records, batch.fleet, batch.meters, BmData(batch.bm_table), report)
+    report.raise_problems()
+    return Input(batch, case, report.notes)

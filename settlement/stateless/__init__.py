@@ -1,0 +1,1 @@
+"""Files in, results out, with no workspace: `stor settle` and `stor estimate`."""

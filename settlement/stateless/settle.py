@@ -1,0 +1,44 @@
+"""Settle a month from files, keeping no state."""
+
+from collections.abc import Iterable
+from datetime import tzinfo
+from pathlib import Path
+from typing import NamedTuple
+
+from market.calendar.days import Month
+from market.problems import bad_input
+from market.progress import Progress, no_progress
+from market.readings import Readings
+from settlement.calculation.case import Case
+from settlement.calculation.month import settle_month
+from settlement.calculation.results import MonthResult
+from settlement.inputs.read import read_input
+from settlement.statements.statement import Statement, draft_statements
+
+
+class Settled(NamedTuple):
+    result: MonthResult
+    statements: list[Statement]
+    notes: list[str]
+
+
+def settle_files(
+    paths: Iterable[Path],
+    month: Month,
+    readings: Readings,
+    zone: tzinfo | None = None,
+    progress: Progress = no_progress,
+) -> Settled:
+    _, case, notes = read_input(paths, zone, progress)
+    if not case.fleet.versions:
+        raise bad_input("there is no units table", "Add one, or use `stor estimate` on contracts alone")
+    result = settle_month(case, month, readings, progress)
+    return Settled(
+        result, draft_statements(result), [*([] if result.lines else [_why_empty(case, month)]), *notes]
+    )
+
+
+def _why_empty(case: Case, month: Month) -> str:
+    others = ", ".join(map(str, sorted({Month.of(day) for day, _ in case.contracts})))
+    elsewhere = f" The contracts are for {others}; dates are read day first." if others else ""
+    return f"There is no contract or instruction in {month.name}.{elsewhere}"

@@ -1,0 +1,1 @@
+"""The Monthly Statement of paragraph 12."""
