@@ -19,17 +19,16 @@ def merit_order(
     so that an audit does not report the luck of the draw as a difference.
     """
     ranks = _ranks(bids, seed, follow_published)
-    places = sorted(
-        ((bid.price, rules.precedence(bid), ranks[bid.bid_id]), bid.bid_id, bid) for bid in bids
-    )  # ids are unique, so bids themselves are never compared
-    ties = [
-        _tie(first, second)
-        for (place, _, first), (next_place, _, second) in pairwise(places)
-        if place == next_place and not (first.withdrawn and second.withdrawn)
-    ]
-    if ties:
+
+    def place(bid: Bid) -> tuple[Decimal, int, int]:
+        return bid.price, rules.precedence(bid), ranks[bid.bid_id]
+
+    ordered = sorted(bids, key=lambda bid: (place(bid), bid.bid_id))
+    # Drawn ranks cannot tie, and a bid that is never assessed needs no place of its own.
+    ranked = (bid for bid in ordered if bid.rank is not None and not bid.withdrawn and not rules.fault(bid))
+    if ties := [_tie(first, second) for first, second in pairwise(ranked) if place(first) == place(second)]:
         raise InputError(*ties)
-    return [(bid, ranks[bid.bid_id]) for _, _, bid in places]
+    return [(bid, ranks[bid.bid_id]) for bid in ordered]
 
 
 def _ranks(bids: Sequence[Bid], seed: int, follow_published: bool) -> dict[str, int]:

@@ -6,7 +6,10 @@ RESULTS = (
     "Tendered Availability Price,Market Clearing Price,Status"
 )
 DAY = "2025-06-02 04:00:00Z"
-OVERHELD = f"{RESULTS} / A,{DAY},U1,10,,10,1,2,Accepted / B,{DAY},,10,10,10,2,2,Accepted / C,{DAY},U3,9,0,,8,,Rejected"
+OVERHELD = (
+    f"{RESULTS} / A,{DAY},U1,10,,10,1,2,Accepted / B,{DAY},,10,10,10,2,2,Accepted"
+    f" / C,{DAY},U3,9,0,,8,,Rejected"
+)
 MASTERDATA = (
     "Market Name,Delivery Date,Unique bid number,Response Unit,Volume offered,Volume Accepted,"
     "Availability Fee,Total Cost,RTM/no RTM,Accepted/Rejected,Rejection code"
