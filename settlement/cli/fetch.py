@@ -38,9 +38,11 @@ def elexon(
     if not fetched.units:
         say("No unit has a bm_unit_id, so there is nothing to fetch.")
         return
-    say(
-        f"{out} holds {fetched.rows:,} rows in {fetched.files:,} files for {fetched.units:,} "
-        f"BM unit{'s' * (fetched.units != 1)}. Requests made: {fetched.requests:,}."
-    )
+    held = f"{_counted(fetched.rows, 'row')} in {_counted(fetched.files, 'file')}"
+    say(f"{out} holds {held} for {_counted(fetched.units, 'BM unit')}. Requests made: {fetched.requests:,}.")
     for warning in fetched.warnings:
         say(f"Warning: {warning}")
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"

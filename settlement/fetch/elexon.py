@@ -33,7 +33,7 @@ class Fetched:
     requests: int = 0
     rows: int = 0
     files: int = 0
-    # By dataset or snapshot, then BM unit id: the settlement dates for which data is missing, whole or in part.
+    # By dataset or snapshot, then BM unit id: the settlement dates whose data is missing, whole or in part.
     gaps: dict[str, dict[str, list[date]]] = field(default_factory=dict)
 
     @property
@@ -52,7 +52,7 @@ def fetch_elexon(
     patience: Patience = _USUAL_PATIENCE,
     now: Instant | None = None,
 ) -> Fetched:
-    """Fetch service days `first` to `last`, both included. It may be run again, and asks only for what is due.
+    """Fetch service days `first` to `last`, both included. Run again, it asks only for what is due.
 
     The address is `base_url`, or else $STOR_ELEXON_URL, or else Elexon's. Raises RefusedError if it fails.
     """

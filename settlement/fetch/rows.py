@@ -37,7 +37,6 @@ class _Fields(msgspec.Struct, rename="camel"):
     acceptance_number: int | None = None
     notification_sequence: int | None = None
     notification_time: str | None = None
-    settlement_run_type: str | None = None
 
 
 class _Wrapped(msgspec.Struct):
@@ -81,13 +80,7 @@ def _row(json: bytes) -> Row:
     fields = _ROW.decode(json)
     ids = map(folded, (fields.bm_unit, fields.national_grid_bm_unit, fields.national_grid_bm_unit_id))
     notification = fields.notification_sequence, fields.notification_time
-    series = (
-        fields.dataset,
-        fields.pair_id,
-        fields.acceptance_number,
-        notification,
-        fields.settlement_run_type,
-    )
+    series = fields.dataset, fields.pair_id, fields.acceptance_number, notification
     return Row(json, folded(fields.bm_unit), frozenset(filter(None, ids)), _span(fields), series)
 
 

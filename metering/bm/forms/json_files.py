@@ -3,7 +3,7 @@
 import json
 import re
 from functools import cache
-from operator import attrgetter
+from operator import attrgetter, countOf
 from typing import Any
 
 import msgspec
@@ -31,8 +31,8 @@ def read_json(file: InputFile) -> Batch:
     declared: dict[str, None] = {}
     for document in _documents(file.name, _as_utf8(file.name, file.read_whole())):
         is_array = isinstance(document, list)
-        if is_array and not any(map(attrgetter("data"), document)):
-            items += (item for item in document if item.data is None)
+        if is_array and countOf(map(attrgetter("data"), document), None) == len(document):
+            items += document
             continue
         for part in document if is_array else [document]:
             items += [part] if part.data is None else part.data
@@ -95,7 +95,8 @@ def _misshapen(name: str, error: str) -> InputError:
 def _malformed(name: str, data: bytes, error: str) -> InputError:
     byte = re.search(r"\(byte (\d+)\)", error)
     if not byte:
-        return bad_input("the JSON is cut short (truncated)", _AGAIN, Source(name))
+        fault = "cut short (truncated)" if "truncated" in error else f"damaged ({error})"
+        return bad_input(f"the JSON is {fault}", _AGAIN, Source(name))
     at = int(byte[1])
     line = data.count(b"\n", 0, at) + 1
     if word := _NOT_FINITE.search(data, max(at - 2, 0), at + 10):
