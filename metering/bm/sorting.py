@@ -13,6 +13,7 @@ from metering.bm.owners import Owners, folded
 from metering.bm.records import parse_rows
 from metering.bm.schema import DATASETS, Block, Ints, take
 
+_DATASET_NAME = re.compile(r"[A-Z0-9]*")
 _OTHER_NAMES = {"MEL": "MELS", "FPN": "PN", "BOAL": "BOALF"}
 # Fields that only one dataset has. The rest come in look-alike pairs: PN and QPN, MELS and MILS, SEL and SIL.
 _TELLTALES = {"pairId": "BOD", "acceptanceNumber": "BOALF", "halfHourEndTime": "B1610", "quantity": "B1610"}
@@ -43,7 +44,11 @@ class FileRows:
         )
         wanted: defaultdict[str, list[int]] = defaultdict(list)
         for code, count in enumerate(np.bincount(codes).tolist()):
-            if reason := _unwanted(datasets[code], ids[code], owners[code]):
+            if owners[code] and not _DATASET_NAME.fullmatch(datasets[code]):
+                source = Source(batch.file, int(batch.rows[np.argmax(codes == code)]))
+                cause = f"{datasets[code][:60]!r} is not the name of a dataset"
+                self.report.problem(source, "dataset", cause, f"Use one of: {', '.join(DATASETS)}")
+            elif reason := _unwanted(datasets[code], ids[code], owners[code]):
                 self.report.passed_over(batch.file, reason, count)
             else:
                 wanted[datasets[code]].append(code)

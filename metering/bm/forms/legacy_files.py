@@ -45,11 +45,11 @@ def read_legacy(file: InputFile, delimiter: str, report: Report) -> Iterator[Bat
             report.problem(Source(file.name, number), "", cause, _AGAIN)
         else:
             by_kind[kind].append((number, cells))
+    # Levels are written to three decimal places, so 50.000 is never fifty thousand.
+    style = numbers.NumberStyle(point_is_decimal=True, comma_is_decimal=True if delimiter == ";" else None)
     for kind, rows in by_kind.items():
         getters = {field: itemgetter(at) for at, field in enumerate(_FIELDS[kind])}
         items = [cells for _, cells in rows]
-        levels = {getters[field](cells) for field in ("levelFrom", "levelTo") for cells in items}
-        style = numbers.style_of(levels, delimiter)
         yield Batch(file.name, items, np.array([number for number, _ in rows]), getters, style=style)
 
 

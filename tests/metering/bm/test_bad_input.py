@@ -21,6 +21,7 @@ PN = line("PN", "08:00", "08:30", 5)
         (PN | {"timeTo": "2025-06-02T07:00:00Z"}, "timeTo: it is before timeFrom"),
         (PN | {"timeTo": "9999-12-31T00:00:00Z"}, "timeTo: '9999-12-31' is outside the years"),
         (PN | {"timeTo": "2025-06-31T00:00:00Z"}, "timeTo: '2025-06-31' is not a day"),
+        (PN | {"dataset": "PN."}, "dataset: 'PN.' is not the name of a dataset"),
         (PN | {"timeFrom": 17}, "timeFrom: '17' is not a date and time"),
         (PN | {"dataset": "BOD", "pairId": 1.5}, "pairId: 1.5 is not a whole number"),
         (acceptance("08:00", "2026-01-01T00:00", 1, 1), "timeTo: the acceptance lasts over a week"),

@@ -154,6 +154,11 @@ def test_legacy_files_joined_end_to_end(read, join):
     assert "1 row: not a registered unit" in result.notes
 
 
+@pytest.mark.parametrize(("delimiter", "mark"), [("\t", "."), (";", "."), (";", ",")])
+def test_a_legacy_level_to_three_places_is_not_thousands(read, delimiter, mark):
+    assert read({"a.csv": PHYSICAL.replace(",", delimiter).replace(".", mark)}).of().mel[0].level_to == 50
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
