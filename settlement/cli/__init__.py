@@ -5,7 +5,7 @@ import sys
 import typer
 
 from market.problems import InputError, StorError
-from settlement.cli import auction, eac, fetch, files
+from settlement.cli import auction, demo, eac, fetch, files
 
 app = typer.Typer(
     help="Settle and monitor Short Term Operating Reserve (STOR), and clear NESO's auctions.\n\n"
@@ -15,6 +15,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
+app.add_typer(demo.app)
 app.add_typer(files.app)
 app.add_typer(fetch.app, name="fetch")
 auction.app.add_typer(eac.app)
