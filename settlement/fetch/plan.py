@@ -31,7 +31,7 @@ class Part(NamedTuple):
 
     @property
     def route(self) -> str:
-        # Only the streams take more than an hour of BOD or MELS, and only they keep MEL's notification times.
+        # The plain /datasets routes are reported to refuse more than an hour of BOD or MELS.
         return _SNAPSHOTS.get(self.name, f"/datasets/{self.name}/stream")
 
     @property
