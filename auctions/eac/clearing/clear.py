@@ -1,0 +1,52 @@
+"""Clear one auction: a valid book in, an outcome out."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from auctions.eac.book import Book, Market, Pence
+from auctions.eac.clearing.acceptance import Acceptance
+from auctions.eac.clearing.prices import least_cost_prices
+from auctions.eac.clearing.program import Deadline
+from auctions.eac.clearing.search import search
+from market.progress import Progress, no_progress
+
+SMALL_BOOK_BASKETS = 200
+LARGE_BOOK_GAP = Fraction(1, 10_000)
+# Acceptances are no use without prices, so pricing gets this long even after the time limit.
+_LEAST_PRICING_SECONDS = 10
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    acceptance: Acceptance
+    volumes: dict[Market, int]  # the Auction Clearing Quantities
+    prices: dict[Market, Pence]  # a market with no matched quantity has none
+    bound: Fraction  # no valid result has more welfare, in pence
+    gap_met: bool
+    prices_proven_least: bool
+
+    @property
+    def cost(self) -> Pence:
+        """The Total Auction Procurement Cost."""
+        return sum(self.volumes[market] * price for market, price in self.prices.items())
+
+
+def clear(
+    book: Book, seconds: float, gap: Fraction | None = None, progress: Progress = no_progress
+) -> Outcome:
+    """`gap` is the share of the welfare that may be left unproven. By default a small book leaves none."""
+    if gap is None:
+        baskets = sum(len(family.baskets) for family in book.families)
+        gap = LARGE_BOOK_GAP if baskets > SMALL_BOOK_BASKETS else Fraction(0)
+    deadline = Deadline.after(seconds)
+    found = search(book, gap, deadline, progress)
+    volumes = dict.fromkeys(book.markets, 0)
+    for order in filter(found.acceptance.ratio, book.sells):
+        for market, mw in order.legs:
+            volumes[market] += found.acceptance.contracted_mw(order, mw)
+    progress("Setting prices", 0, 1)
+    pricing = Deadline.after(max(deadline.seconds_left, _LEAST_PRICING_SECONDS))
+    prices = least_cost_prices(book, found.acceptance, volumes, pricing)
+    return Outcome(
+        found.acceptance, volumes, prices.pence, found.bound, found.within(gap), prices.proven_least
+    )

@@ -1,0 +1,120 @@
+"""A linear or mixed-integer program with exact coefficients, and its passage to HiGHS."""
+
+import time
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from itertools import accumulate, chain
+from math import inf
+from typing import Any, NamedTuple
+
+import numpy as np
+from highspy import Highs, HighsModelStatus, MatrixFormat, ObjSense, kSolutionStatusFeasible
+
+Terms = Mapping[int, int | Fraction]  # a coefficient for each column
+
+# HiGHS's own searches for a first answer repeat what the narrow scope has done, at several times the cost.
+LEAN: dict[str, Any] = {
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_allow_restart": False,
+}
+
+
+class Constraint(NamedTuple):
+    terms: Terms
+    lower: float | Fraction
+    upper: float | Fraction
+
+
+@dataclass(slots=True)
+class Program:
+    """Its objective is maximised."""
+
+    gains: list[int] = field(default_factory=list)
+    lower: list[int] = field(default_factory=list)
+    upper: list[int] = field(default_factory=list)
+    whole: list[bool] = field(default_factory=list)
+    rows: list[Constraint] = field(default_factory=list)
+
+    def column(self, gain: int = 0, lower: int = 0, upper: int = 1, whole: bool = False) -> int:
+        self.gains.append(gain)
+        self.lower.append(lower)
+        self.upper.append(upper)
+        self.whole.append(whole and lower < upper)
+        return len(self.gains) - 1
+
+    def row(self, terms: Terms, lower: float | Fraction = -inf, upper: float | Fraction = inf) -> int:
+        self.rows.append(Constraint(terms, lower, upper))
+        return len(self.rows) - 1
+
+    def at_most_one(self, columns: Iterable[int]) -> int | None:
+        terms = dict.fromkeys(columns, 1)
+        return self.row(terms, upper=1) if len(terms) > 1 else None
+
+    def load(self, relaxed: bool = False, **options: float | str | bool) -> Highs:
+        highs = Highs()  # type: ignore[no-untyped-call]
+        for name, value in {"output_flag": False, **options}.items():
+            highs.setOptionValue(name, value)
+        starts = list(accumulate((len(row.terms) for row in self.rows), initial=0))
+        highs.passModel(
+            len(self.gains),
+            len(self.rows),
+            starts[-1],
+            int(MatrixFormat.kRowwise),
+            int(ObjSense.kMaximize),
+            0.0,
+            np.array(self.gains, dtype=float),
+            np.array(self.lower, dtype=float),
+            np.array(self.upper, dtype=float),
+            np.array([row.lower for row in self.rows], dtype=float),
+            np.array([row.upper for row in self.rows], dtype=float),
+            np.array(starts, dtype=np.int32),
+            np.fromiter(chain.from_iterable(row.terms for row in self.rows), dtype=np.int32),
+            np.fromiter(chain.from_iterable(row.terms.values() for row in self.rows), dtype=float),
+            np.array(self.whole, dtype=np.int32) * np.int32(not relaxed),
+        )
+        return highs
+
+
+class Deadline(NamedTuple):
+    at: float
+
+    @classmethod
+    def after(cls, seconds: float) -> "Deadline":
+        return cls(time.monotonic() + seconds)
+
+    @property
+    def seconds_left(self) -> float:
+        return max(0.0, self.at - time.monotonic())
+
+
+def add_row(highs: Highs, terms: Terms, lower: float) -> None:
+    highs.addRow(lower, inf, len(terms), np.fromiter(terms, np.int32), np.fromiter(terms.values(), float))
+
+
+def set_gains(highs: Highs, gains: Sequence[int]) -> None:
+    highs.changeColsCost(len(gains), np.arange(len(gains), dtype=np.int32), np.array(gains, dtype=float))
+
+
+def suggest(highs: Highs, values: Mapping[int, float]) -> None:
+    """Start from a known answer. HiGHS works out any columns that are left out."""
+    highs.setSolution(
+        len(values), np.array(list(values), dtype=np.int32), np.fromiter(values.values(), float)
+    )
+
+
+def is_optimal(highs: Highs) -> bool:
+    return highs.getModelStatus() in (HighsModelStatus.kOptimal, HighsModelStatus.kModelEmpty)
+
+
+def is_infeasible(highs: Highs) -> bool:
+    return highs.getModelStatus() == HighsModelStatus.kInfeasible
+
+
+def answer(highs: Highs) -> list[float] | None:
+    """The best values found, if any meet the constraints."""
+    found = highs.getInfo().primal_solution_status == kSolutionStatusFeasible
+    return list(highs.getSolution().col_value) if found else None
