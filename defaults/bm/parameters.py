@@ -142,17 +142,19 @@ def _steady_pieces(test: _Test, spans: Sequence[Span]) -> Iterator[Span]:
 
 
 def _by_period(duty: Duty, test: _Test, breaches: Sequence[tuple[Span, Breach]]) -> Iterator[Finding]:
+    earlier = f", on the values in force {plain(_in_minutes(test.lag))} min earlier" if test.lag else ""
     for period in sorted({period for span, _ in breaches for period in periods_touched(span)}):
         whole = period_span(period)
         own = [(span.within(whole), breach) for span, breach in breaches if span.touches(whole)]
         failed = merged(span for span, _ in own)
         worst = max((breach for _, breach in own), key=lambda breach: breach.measured)
-        earlier = f", on the values in force {plain(_in_minutes(test.lag))} min earlier" if test.lag else ""
+        # Every period of one fault gets the same words, so that the event says them once.
+        extent = listed(span for span, breach in breaches if breach == worst)
         yield found(
             test.rule,
             duty,
             failed,
-            f"{worst.words}. This fails {listed(failed)}{earlier}.",
+            f"{worst.words}. This fails {extent}{earlier}.",
             comparison=compared(worst.measured, worst.limit, worst.unit),
             sources=(source for _, breach in own for source in breach.sources),
         )

@@ -13,7 +13,7 @@ from market.queries import Query
 from market.register.duties import Duty
 from metering.bm.evidence import MelLine, Number
 from metering.bm_timelines.lines import as_number, clipped, gaps, levels, span_of, time_below
-from metering.bm_timelines.mel import is_late, on_time_mel, resolved_mel
+from metering.bm_timelines.mel import is_late, on_time_mel
 
 GATE_CLOSURE = 60 * MINUTE
 
@@ -27,15 +27,14 @@ def withdrawals(duty: Duty, records: Sequence[MelLine]) -> Iterator[Outcome]:
     """From the MEL records that touch the duty's span. Every period that these findings lose is withdrawn."""
     mw, deadline = as_number(duty.mw), deadline_of(duty)
     late = [record for record in records if is_late(record, deadline)]
-    on_time = [record for record in records if not is_late(record, deadline)] if late else records
     if late:
+        on_time = [record for record in records if not is_late(record, deadline)]
         yield from _only_late_records(duty, on_time, late)
     if any(record.level_from < mw or record.level_to < mw for record in records):
         standing = on_time_mel(records, duty.span, deadline)
         low = _time_below(standing, mw)
         yield from unavailable(duty, standing, low)
         yield from late_withdrawal(duty, late, low)
-        yield from _tied_records(duty, on_time, low)
 
 
 def unavailable(duty: Duty, on_time: Sequence[MelLine], low: Iterable[Span]) -> Iterator[Finding]:
@@ -90,16 +89,6 @@ def _only_late_records(duty: Duty, on_time: Sequence[MelLine], late: Sequence[Me
             f"{plain(duty.mw)} MW. Elexon's API serves only the final MEL: load the earlier records."
         )
         yield duty.query("mel_only_late", detail, lines[0].source)
-
-
-def _tied_records(duty: Duty, on_time: Sequence[MelLine], low: Sequence[Span]) -> Iterator[Query]:
-    otherwise = resolved_mel(on_time, duty.span, lower_wins_ties=True)
-    if doubtful := [left for span in _time_below(otherwise, as_number(duty.mw)) for left in span.less(low)]:
-        detail = (
-            f"For {listed(doubtful)} two MEL records disagree on whether the unit was available, and "
-            "neither their sequence nor their notification time says which is later. The higher is used."
-        )
-        yield duty.query("mel_tied", detail, _within(otherwise, doubtful[0])[0].source)
 
 
 def _time_below(lines: Iterable[MelLine], mw: Number) -> list[Span]:

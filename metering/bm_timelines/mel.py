@@ -10,18 +10,14 @@ from metering.bm_timelines.lines import Rank, uppermost
 _UNSTATED = -1  # below every real sequence and time
 
 
-def resolved_mel(records: Iterable[MelLine], span: Span, *, lower_wins_ties: bool = False) -> list[MelLine]:
-    """The higher notification sequence wins, then the later notification time, then the higher MEL."""
+def resolved_mel(records: Iterable[MelLine], span: Span) -> list[MelLine]:
+    """The higher notification sequence wins, then the later notification time."""
+    return uppermost(records, span, _rank)
 
-    def rank(record: MelLine) -> Rank:
-        level = record.level_from + record.level_to
-        return (
-            _UNSTATED if record.sequence is None else record.sequence,
-            _UNSTATED if record.notified_at is None else record.notified_at,
-            -level if lower_wins_ties else level,
-        )
 
-    return uppermost(records, span, rank)
+def _rank(record: MelLine) -> Rank:
+    # There are no ties: the reader refuses records that agree in both and differ where they overlap.
+    return tuple(_UNSTATED if value is None else value for value in (record.sequence, record.notified_at))
 
 
 def is_late(record: MelLine, deadline: Instant) -> bool:

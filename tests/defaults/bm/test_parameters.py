@@ -125,3 +125,11 @@ def test_force_majeure_excuses_period_by_period(day):
         "1",
         "2025-06-02T16:00:00Z",
     )
+
+
+def test_a_fault_over_several_periods_is_described_once(day):
+    (event,) = day.bm().dynamic("NDZ", "10:00", 18, until="11:00").settle().rows("events")
+    assert event["detail"] == (
+        "NDZ of 18 min and 5 min to run up to 50 MW make 23 min, over the Response Time of 20 min. "
+        "This fails 2 Jun 10:20 to 11:20 BST, on the values in force 20 min earlier."
+    )
