@@ -1,5 +1,6 @@
 """The `stor` command. Modules here import the application inside each command, so `--help` stays quick."""
 
+import io
 import sys
 
 import typer
@@ -23,6 +24,9 @@ app.add_typer(auction.app, name="auction")
 
 
 def main(args: list[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a pound sign must not stop a run in an ASCII locale
     try:
         app(args, prog_name="stor")
     except InputError as error:
