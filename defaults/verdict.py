@@ -33,7 +33,7 @@ def verdict(
     determinations: Sequence[Determination],
 ) -> Verdict:
     tested = list(outcomes)
-    blocks = [_set_aside(block, duty, determinations) for block in recovery_blocks(duty, recoveries)]
+    blocks = [set_aside(block, duty, determinations) for block in recovery_blocks(duty, recoveries)]
     findings = [outcome for outcome in tested if isinstance(outcome, Finding)]
     findings += [*determined(duty, determinations), *force_majeure_in_ramp(duty, determinations)]
     if any(not block.set_aside for block in blocks):
@@ -43,7 +43,7 @@ def verdict(
             blocks + [replace(f, set_aside=reason) if f.rule.is_event else f for f in findings], []
         )
     queries = [outcome for outcome in tested if isinstance(outcome, Query)]
-    return Verdict(blocks + [_set_aside(finding, duty, determinations) for finding in findings], queries)
+    return Verdict(blocks + [set_aside(finding, duty, determinations) for finding in findings], queries)
 
 
 def recovery_blocks(duty: Duty, recoveries: Iterable[Recovery]) -> Iterator[Finding]:
@@ -80,7 +80,9 @@ def _is_for_energy_alone(decision: Determination) -> bool:
     return decision.kind == "WITHHELD" and not decision.withholds("AVAILABILITY")
 
 
-def _set_aside(finding: Finding, duty: Duty, determinations: Sequence[Determination]) -> Finding:
+def set_aside(finding: Finding, duty: Duty, determinations: Sequence[Determination]) -> Finding:
+    """The finding, marked if a waiver or force majeure takes its cost away."""
+
     def because(reason: str, decisions: list[Determination]) -> Finding:
         sources = (*finding.sources, *(decision.source for decision in decisions))
         return replace(finding, set_aside=f"{reason}. {' '.join(map(_words, decisions))}", sources=sources)

@@ -1,6 +1,6 @@
 """Every test of table 9.2 that evidence can decide, made on one physical unit."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 from defaults.bm import exports, submissions
@@ -10,10 +10,12 @@ from defaults.bm.recovery import UnitOn, periods_inside, recoveries
 from defaults.bm.scope import Scope
 from defaults.bm.withdrawals import withdrawals
 from defaults.findings import Finding, Outcome, Performance, Recovery
+from defaults.verdict import set_aside
 from market.calendar.instants import DAY
 from market.calendar.spans import Span
 from market.calendar.windows import Calendar
 from market.readings import Readings
+from market.register.determinations import Determination
 from market.register.duties import Duty
 from metering.bm.evidence import BmEvidence
 from metering.bm_timelines.unit import BmTimelines
@@ -27,9 +29,9 @@ class BmJudge:
         self.recoveries: list[Recovery] = list(recoveries(self.timelines, unit_on, calendar))
         self._export_limit_mwh = Fraction(readings.standby_tolerance_mw) / 2  # held for half an hour
 
-    def outcomes(self, duty: Duty) -> Iterable[Outcome]:
+    def outcomes(self, duty: Duty, determinations: Sequence[Determination] = ()) -> Iterable[Outcome]:
         timelines = self.timelines
-        withdrawn, scope = self._withdrawals(duty)
+        withdrawn, scope = self._withdrawals(duty, determinations)
         return [
             *withdrawn,
             *submissions.missing_mel(duty, timelines.mel, scope),
@@ -43,15 +45,21 @@ class BmJudge:
             *incomplete_acceptances(duty, timelines),
         ]
 
-    def performance(self, duty: Duty) -> list[Performance]:
+    def performance(self, duty: Duty, determinations: Sequence[Determination] = ()) -> list[Performance]:
         """One for each series with a tested period in the window."""
         if not self.timelines.series_touching(duty.window.span):
             return []
-        _, scope = self._withdrawals(duty)
+        _, scope = self._withdrawals(duty, determinations)
         return [performance_of(duty, made) for made in deliveries(duty, self.timelines, scope) if made.tested]
 
-    def _withdrawals(self, duty: Duty) -> tuple[list[Outcome], Scope]:
+    def _withdrawals(
+        self, duty: Duty, determinations: Sequence[Determination]
+    ) -> tuple[list[Outcome], Scope]:
         outcomes = list(withdrawals(duty, self.timelines.mel.touching(duty.span)))
-        lost = frozenset(period for found in outcomes if isinstance(found, Finding) for period in found.lost)
+        # A LATE that is waived or excused loses no period, so those periods are tested like any other.
+        findings = (
+            set_aside(found, duty, determinations) for found in outcomes if isinstance(found, Finding)
+        )
+        lost = frozenset(period for found in findings if not found.set_aside for period in found.lost)
         near = Span(duty.span.start - DAY, duty.window.end + DAY)  # no registered ramp is longer
         return outcomes, Scope(lost, periods_inside(self.recoveries, near))

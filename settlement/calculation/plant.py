@@ -11,6 +11,7 @@ from market.calendar.days import service_day_span
 from market.calendar.instants import DAY, HOUR
 from market.calendar.spans import Span
 from market.readings import Readings
+from market.register.determinations import Determination
 from market.register.duties import Duty
 from market.register.units import LONGEST_PARAMETER, Unit
 from metering.meter.timeline import Meter
@@ -61,8 +62,8 @@ class Plant:
             *(self.non_bm.recoveries if False in kinds else ()),
         ]
 
-    def outcomes(self, duty: Duty) -> Iterable[Outcome]:
-        return self.bm.outcomes(duty) if duty.unit.is_bm else self.non_bm.outcomes(duty)
+    def outcomes(self, duty: Duty, determinations: Sequence[Determination]) -> Iterable[Outcome]:
+        return self.bm.outcomes(duty, determinations) if duty.unit.is_bm else self.non_bm.outcomes(duty)
 
-    def acceptances(self, duty: Duty) -> list[Performance]:
-        return self.bm.performance(duty) if duty.unit.is_bm else []
+    def acceptances(self, duty: Duty, determinations: Sequence[Determination]) -> list[Performance]:
+        return self.bm.performance(duty, determinations) if duty.unit.is_bm else []

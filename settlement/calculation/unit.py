@@ -74,10 +74,11 @@ class _Settler:
             findings, acceptances = [], []
             for duty in duties:
                 plant = self._plant(duty.unit.unit_id)
-                judged = verdict(duty, plant.outcomes(duty), plant.recoveries, self._determinations)
+                outcomes = plant.outcomes(duty, self._determinations)
+                judged = verdict(duty, outcomes, plant.recoveries, self._determinations)
                 findings += judged.findings
                 queries += judged.queries
-                acceptances += plant.acceptances(duty)
+                acceptances += plant.acceptances(duty, self._determinations)
             result = schedule1.window_payment(duties, findings, acceptances, deducted)
             deducted.update(result.deducted)
             yield result

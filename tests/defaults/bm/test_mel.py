@@ -116,3 +116,9 @@ def test_force_majeure_excuses_a_late_withdrawal_only_if_it_covers_all_of_it(day
     day.bm().mel("11:00", "12:00", 0, sent="11:00").determine("FORCE_MAJEURE", "11:00", "12:00")
     day.mel("20:00", "21:00", 0, sent="20:00").determine("FORCE_MAJEURE", "20:00", "20:59")
     assert settled(day) == (2700 - 200 - 400, "LATE 16:00")
+
+
+def test_periods_are_tested_again_once_their_late_withdrawal_is_waived(day):
+    day.bm().mel("12:00", "13:00", 0, sent="11:00").offer("13:00", "13:30", 40)
+    assert settled(day) == (2300, "LATE 06:30")
+    assert settled(day.determine("WAIVER", "12:00", code="LATE")) == (2600, "IBOD 06:30")
