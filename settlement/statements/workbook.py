@@ -1,13 +1,39 @@
 """A statement as an Excel workbook."""
 
+from datetime import datetime, time
 from pathlib import Path
 
 from openpyxl import Workbook
 
+from settlement.statements import evidence, front, payments
+from settlement.statements.excel.front_sheet import FrontSheet
+from settlement.statements.excel.rows import saved
+from settlement.statements.excel.sheets import lay_out
+from settlement.statements.excel.styles import Styles
 from settlement.statements.statement import Statement
+
+_TABLES = (
+    *(payments.lines, payments.windows, payments.utilisation, payments.adjustments),
+    *(evidence.events, evidence.queries, evidence.readings),
+)
 
 
 def write_statement(statement: Statement, path: Path) -> None:
-    book = Workbook(write_only=True)
-    book.create_sheet("Statement").append(["Net", statement.net_gbp])
-    book.save(path)
+    """The same statement always gives the same bytes."""
+    book = Workbook()
+    _describe(book, statement)
+    first = book.worksheets[0]
+    first.title = "Statement"
+    styles = Styles(first)
+    FrontSheet(first, statement, styles).lay_out()
+    tables = (table_of(statement) for table_of in _TABLES)
+    bodies = {t.title: lay_out(book.create_sheet(t.title), t, statement, styles) for t in tables}
+    path.write_bytes(saved(book, bodies))
+
+
+def _describe(book: Workbook, statement: Statement) -> None:
+    about, issue = book.properties, statement.issue
+    about.title = f"STOR Monthly Statement, {statement.month.name} ({front.status(statement)})"
+    about.creator = "stor-settlement"
+    dated = issue.issued_on if issue else statement.month.plus(1).days[0]
+    about.created = about.modified = datetime.combine(dated, time())

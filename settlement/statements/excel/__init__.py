@@ -1,0 +1,1 @@
+"""How a statement looks in Excel: text, styles, page set-up and the writing of rows."""

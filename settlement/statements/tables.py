@@ -1,0 +1,74 @@
+"""A sheet of a statement as plain values, apart from Excel."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
+from enum import Enum, auto
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from market.calendar.instants import LONDON, Instant, to_datetime
+
+Row = tuple[Any, ...]
+
+
+class Format(Enum):
+    TEXT = auto()
+    ID = auto()
+    DAY = auto()
+    CLOCK = auto()  # an Instant, shown as a London time of day
+    TIME = auto()  # an Instant, shown in London time with its date and seconds
+    COUNT = auto()
+    MWH = auto()
+    PRICE = auto()
+    POUNDS = auto()
+    POUNDS_3 = auto()  # half an hour at a price in pence
+    POUNDS_5 = auto()  # 0.001 MWh at a price in pence
+
+    @property
+    def is_figure(self) -> bool:
+        return self not in (Format.TEXT, Format.ID, Format.DAY, Format.CLOCK, Format.TIME)
+
+
+class Column(NamedTuple):
+    heading: str
+    format: Format
+    width: int
+
+
+class Total(NamedTuple):
+    label: str
+    figures: Mapping[str, int | Decimal]  # by heading
+
+
+class Table(NamedTuple):
+    title: str
+    note: str
+    columns: Sequence[Column]
+    rows: Sequence[Row]
+    totals: Sequence[Total]
+
+
+SERVICE_DAY = Column("Service day", Format.DAY, 17)
+UNIT = Column("Unit", Format.ID, 12)
+ZONE = Column("Zone", Format.TEXT, 7)
+
+
+def sums(columns: Sequence[Column], rows: Sequence[Row], headings: Iterable[str]) -> dict[str, Any]:
+    places = {column.heading: at for at, column in enumerate(columns)}
+    return {heading: sum(row[places[heading]] or 0 for row in rows) for heading in headings}
+
+
+def down_to_the_front(exact: Mapping[str, Any], label: str, on_front: Mapping[str, Decimal]) -> list[Total]:
+    """Windows and segments are exact and only a line is rounded, so the rounding is shown as its own row."""
+    rounding = {heading: amount - exact[heading] for heading, amount in on_front.items()}
+    return [
+        Total("Total before rounding", exact),
+        Total("Rounding of each line to the penny", rounding),
+        Total(f"{label}, as on the front sheet", on_front),
+    ]
+
+
+@lru_cache(maxsize=16_384)
+def zone(*instants: Instant) -> str:
+    """BST, GMT or both. Excel's times have no zone, and one hour in October occurs twice."""
+    return ", ".join(dict.fromkeys(f"{to_datetime(instant, LONDON).tzname()}" for instant in instants))
