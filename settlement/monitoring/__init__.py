@@ -1,0 +1,1 @@
+"""Performance monitoring: measures taken from settled days. Nothing here changes an amount."""
