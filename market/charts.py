@@ -62,8 +62,9 @@ class Chart:
         runs = [list(run) for gap, run in groupby(points, lambda point: point[1] is None) if not gap]
         pen = {"fill": "none", "stroke": colour, "stroke_width": 2, "stroke_linejoin": "round"}
         pen |= {"stroke_dasharray": "6 4"} if dashed else {"stroke_linecap": "round"}
-        self._path(runs, "", pen, tip or label)
-        self._legend.setdefault(label, _element("path", d="M0 6H16", **pen))
+        if runs:
+            self._path(runs, "", pen, tip or label)
+            self._legend.setdefault(label, _element("path", d="M0 6H16", **pen))
 
     def steps(
         self,
@@ -85,13 +86,26 @@ class Chart:
         self._path([list(outline)], "Z", shade, tip or label)
         self._legend.setdefault(label, _element("rect", width=16, height=12, **shade))
 
-    def band(self, start: Number, end: Number, colour: str = SKY, label: str = "", tip: str = "") -> None:
-        """A shaded stretch of x, the whole height of the plot."""
-        shade = {"fill": colour, "fill_opacity": 0.16}
+    def band(
+        self,
+        start: Number,
+        end: Number,
+        colour: str = SKY,
+        label: str = "",
+        tip: str = "",
+        caption: str = "",
+        outlined: bool = False,
+    ) -> None:
+        """A shaded stretch of x, the whole height of the plot. A `caption` is written above it."""
+        shade: dict[str, object] = {"fill": colour, "fill_opacity": 0.16}
+        if outlined:  # so that it shows over another band, however thin it is
+            shade |= {"fill_opacity": 0.4, "stroke": colour}
         self._add(
             lambda x, y: _box(x(start), x(end), _TOP, self._floor, shade), (start, end), (), tip or label
         )
         self._legend.setdefault(label, _element("rect", width=16, height=12, **shade))
+        if caption:
+            self._add(lambda x, y: _caption(caption, x(start), x(end), colour), (), (), "")
 
     def rule(self, at: Number, colour: str = GREY, label: str = "", tip: str = "") -> None:
         """A dashed upright line that marks one x."""
@@ -195,7 +209,9 @@ def _scale(
     axis: Axis, values: Iterable[Number], near: float, far: float
 ) -> tuple[Scale, list[tuple[float, str]]]:
     reach = [float(value) for value in (*values, axis.start, axis.end) if value is not None] or [0.0]
-    ticks = [(float(at), text) for at, text in axis.ticks] or nice_ticks(min(reach), max(reach))
+    # A meter's noise just under zero should not cost a whole step of the axis.
+    floor = 0.0 if -0.02 * max(reach) < min(reach) < 0 else min(reach)
+    ticks = [(float(at), text) for at, text in axis.ticks] or nice_ticks(floor, max(reach))
     reach += [at for at, _ in ticks]
     low, extent = min(reach), (max(reach) - min(reach)) or 1
 
@@ -210,6 +226,16 @@ def _box(x1: float, x2: float, y1: float, y2: float, paint: dict[str, object]) -
     height = max(abs(y2 - y1), 2.0)
     top = min(y1, y2) if y2 > y1 else y1 - height
     return _element("rect", x=min(x1, x2), y=top, width=max(abs(x2 - x1), 1.0), height=height, **paint)
+
+
+def _caption(text: str, x1: float, x2: float, colour: str) -> Element:
+    """Above its band if it fits there, and otherwise down the inside, clear of its neighbours'."""
+    pen = {"fill": colour, "font_size": 11, "font_weight": 600}
+    if _LETTER * 1.1 * len(text) <= x2 - x1:
+        return _element("text", text, x=(x1 + x2) / 2, y=_TOP - 4, text_anchor="middle", **pen)
+    return _element(
+        "text", text, transform=f"translate({(x1 + x2) / 2 - 4:.1f} {_TOP + 4}) rotate(90)", **pen
+    )
 
 
 def _element(tag: str, text: str = "", /, **attributes: object) -> Element:

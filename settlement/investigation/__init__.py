@@ -1,0 +1,1 @@
+"""Investigating a line: its explanation, what-if, the difference between runs, reconciling and disputes."""

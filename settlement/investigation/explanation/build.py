@@ -1,0 +1,117 @@
+"""Put a line's recorded working into words. The case supplies only the evidence that the working cites."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from market.calendar.days import service_day_span
+from market.money import pounds
+from market.readings import Readings
+from market.register.determinations import Determination
+from settlement.calculation.case import Case
+from settlement.calculation.results import UnitDay
+from settlement.investigation.explanation.amounts import amounts_of, summary_table
+from settlement.investigation.explanation.availability import window_section
+from settlement.investigation.explanation.dependences import dependences
+from settlement.investigation.explanation.energy import instruction_section
+from settlement.investigation.explanation.model import Dependence, Explanation, Facts, Section
+from settlement.investigation.trials import standing
+from settlement.investigation.wording import day_words, exact_pounds
+
+
+def explain(
+    day: UnitDay, case: Case, readings: Readings, run: str = "", answers: Mapping[str, str] | None = None
+) -> Explanation:
+    """`run` says where the working comes from. `answers` are to its queries, by id."""
+    amounts, depends = amounts_of(day), dependences(day, case, readings)
+    provider = case.providers.get(day.provider_id)
+    named = f"{provider.name} ({day.provider_id})" if provider else day.provider_id
+    sections = [
+        *_contract(day),
+        *(window_section(result, day.contract, case) for result in day.windows if day.contract),
+        *map(instruction_section, day.utilisations),
+        *_determinations(day, case.determinations.get(day.unit_id, ())),
+        *_queries(day, answers or {}),
+        *_readings(depends),
+    ]
+    return Explanation(
+        day,
+        f"{day.unit_id} on {day_words(day.service_day)}",
+        " ".join(filter(None, (named and f"Provider: {named}.", run, "Times are London time."))),
+        _headline(day, case),
+        amounts,
+        depends,
+        summary_table(day, amounts),
+        sections,
+    )
+
+
+def _headline(day: UnitDay, case: Case) -> str:
+    if not day.is_line:
+        windows = case.calendar.committed(day.service_day)
+        duties = filter(None, (case.duties.of(day.unit_id, window) for window in windows))
+        if duty := next(duties, None):
+            return f"It stood in for {duty.contract.unit_id}, whose line has the money and the events."
+        return "It has no contract and no instruction on this day, so it has no line."
+    paid = f"The line pays {pounds(day.total_gbp)}."
+    if lost := day.contract_value_gbp - day.availability_gbp:
+        codes = dict.fromkeys(f.rule.code for f in standing(day) if f.lost or f.deducted)
+        return f"{paid} Availability is {pounds(lost)} short of the contract's value: {', '.join(codes)}."
+    return f"{paid} {'No availability was lost.' if day.contract else 'There is no contract on this day.'}"
+
+
+def _contract(day: UnitDay) -> Iterator[Section]:
+    if contract := day.contract:
+        terms = f"{contract.contracted_mw} MW at {exact_pounds(contract.availability_price)}/MW/h"
+        items = [("Terms", f"{terms}, worth {pounds(day.contract_value_gbp)} if no period is lost")]
+        if day.reimbursement_cap_gbp is not None:
+            items.append(
+                ("Terminated", f"Reimbursement is capped at {pounds(day.reimbursement_cap_gbp)} (16.4)")
+            )
+        yield Section("Contract", [Facts("", [*items, ("Source", str(contract.source))])])
+
+
+def _determinations(day: UnitDay, decisions: Sequence[Determination]) -> Iterator[Section]:
+    applied = {source for result in day.windows for finding in result.findings for source in finding.sources}
+    applied |= {s.withheld_by for made in day.utilisations for s in made.segments if s.withheld_by}
+    span = service_day_span(day.service_day)
+    blocks = [
+        _determination(decision, decision.source in applied)
+        for decision in decisions
+        if decision.source in applied or decision.span.touches(span)
+    ]
+    if blocks:
+        yield Section("Determinations and waivers", blocks)
+
+
+def _determination(decision: Determination, applied: bool) -> Facts:
+    items = [
+        ("Covers", str(decision.span)),
+        ("Effect", "Applied" if applied else "None on this line"),
+        ("Decided by", decision.decided_by),
+        ("Note", decision.note),
+        ("Source", str(decision.source)),
+    ]
+    return Facts(f"{decision.kind} {decision.code}".strip(), [item for item in items if item[1]])
+
+
+def _queries(day: UnitDay, answers: Mapping[str, str]) -> Iterator[Section]:
+    blocks = [
+        Facts(
+            f"{query.query_id}: {query.kind}",
+            [("Doubt", query.detail), ("Answer", answers.get(query.query_id, "None yet"))],
+            "unpaid",
+        )
+        for query in day.queries
+    ]
+    if blocks:
+        yield Section("Queries", blocks)
+
+
+def _readings(depends: Sequence[Dependence]) -> Iterator[Section]:
+    kinds = {True: "Switchable with --reading", False: "Assumed, with no source in the terms"}
+    blocks = [
+        Facts(heading, items)
+        for switchable, heading in kinds.items()
+        if (items := [(d.name, d.words) for d in depends if d.switchable == switchable])
+    ]
+    if blocks:
+        yield Section("Readings of the terms on which this line depends", blocks)
