@@ -1,0 +1,184 @@
+"""`stor run`, and the commands that say where a month stands."""
+
+from collections import Counter, defaultdict
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from settlement.cli.ledger.options import By, MaybeMonth, Reason, when
+from settlement.cli.options import MaybeOut, MonthOption, ReadingOption
+from settlement.cli.terminal import progress_bar, say, show_table
+
+if TYPE_CHECKING:
+    from settlement.ledger.runs.history import Run
+    from settlement.ledger.status import Completeness, MonthStatus
+    from settlement.ledger.workspace import Workspace
+
+app = typer.Typer()
+_GAPS_SHOWN = 3
+
+
+@app.command()
+def run(
+    month: MonthOption,
+    out: MaybeOut = None,
+    reading: ReadingOption = None,
+    as_of: Annotated[
+        int | None, typer.Option("--as-of", metavar="LOAD", help="Use only what was known after this load.")
+    ] = None,
+    full: Annotated[
+        bool, typer.Option("--full", help="Settle every unit, reusing no earlier result.")
+    ] = False,
+    by: By = None,
+) -> None:
+    """Settle a month from the workspace, and record a numbered run."""
+    from market.calendar.days import Month
+    from market.readings import Readings
+    from settlement.cli.ledger.output import require_writable, write_run
+    from settlement.ledger.runs.history import latest_run
+    from settlement.ledger.runs.steps import run_month
+    from settlement.ledger.workspace import Workspace
+
+    wanted, readings, workspace = Month.parse(month), Readings.parse(reading), Workspace.open()
+    require_writable(out)
+    previous = latest_run(workspace, wanted)
+    with progress_bar() as progress:
+        made = run_month(workspace, wanted, readings, as_of=as_of, reuse=not full, by=by, progress=progress)
+    say(f"Run {made.number} is recorded, as of load {made.as_of}.")
+    if previous and previous.as_of > made.as_of:
+        say(f"Note: run {previous.number} knew later loads, so it is still the one that is issued.")
+    elif previous and previous.readings != made.readings:
+        say(f"Note: run {previous.number} had other readings ({_switched(previous) or 'the defaults'}).")
+    _show_run(workspace, made)
+    if out:
+        write_run(workspace, made, out)
+
+
+def _show_run(workspace: "Workspace", made: "Run") -> None:
+    from market.money import NO_MONEY, pounds
+    from settlement.ledger.billing.register import issued_months
+    from settlement.ledger.runs.summary import totals_of
+
+    totals = totals_of(workspace, made)
+    say(f"{made.month.name}: {sum(total.lines for total in totals.providers):,} lines\n")
+    rows = [(t.provider_id, t.availability_gbp, t.utilisation_gbp) for t in totals.providers]
+    rows.append(("Total", sum((row[1] for row in rows), NO_MONEY), sum((row[2] for row in rows), NO_MONEY)))
+    body = [(name, pounds(first), pounds(second), pounds(first + second)) for name, first, second in rows]
+    show_table(("Provider", "Availability", "Utilisation", "Before adjustments and VAT"), body)
+    say(f"\nEvents of default: {_counted(totals.events)}\nQueries: {_counted(totals.queries)}")
+    if any(issued <= made.month for issued in issued_months(workspace)):
+        say("Differences from issued statements: see `stor adjustments`")
+
+
+def _counted(counts: Counter[str]) -> str:
+    kinds = ", ".join(f"{kind} {count:,}" for kind, count in sorted(counts.items()))
+    return f"{counts.total():,} ({kinds})" if counts else "none"
+
+
+def _switched(made: "Run") -> str:
+    from market.readings import Readings
+
+    usual = Readings().as_text()
+    return " ".join(
+        f"{name}={value}" for name, value in made.readings.as_text().items() if value != usual[name]
+    )
+
+
+@app.command()
+def runs(month: MaybeMonth = None) -> None:
+    """List the runs."""
+    from market.calendar.days import Month
+    from settlement.ledger.runs.history import list_runs
+    from settlement.ledger.workspace import Workspace
+
+    rows = [
+        (r.number, r.month, when(r.made_at), r.made_by, r.as_of, r.code_version, _switched(r) or "defaults")
+        for r in list_runs(Workspace.open(), Month.parse(month) if month else None)
+    ]
+    show_table(("Run", "Month", "When", "By", "As of load", "Code", "Readings"), rows)
+
+
+@app.command()
+def status(month: MonthOption) -> None:
+    """Say what is missing for a month, and how far it has got."""
+    from market.calendar.days import Month
+    from settlement.ledger.status import completeness, month_status
+    from settlement.ledger.workspace import Workspace
+
+    wanted, workspace = Month.parse(month), Workspace.open()
+    with progress_bar() as progress:
+        found, gaps = month_status(workspace, wanted), completeness(workspace, wanted.days, progress=progress)
+    _show_gaps(gaps)
+    _show_status(found)
+
+
+def _show_gaps(gaps: "Completeness") -> None:
+    def listed(spans: tuple[object, ...]) -> str:
+        more = f" and {len(spans) - _GAPS_SHOWN:,} more" if len(spans) > _GAPS_SHOWN else ""
+        return "; ".join(map(str, spans[:_GAPS_SHOWN])) + more
+
+    if gaps.missing:
+        rows = [(gap.service_day, gap.unit_id, gap.what, listed(gap.spans)) for gap in gaps.missing]
+        show_table(("Service day", "Unit", "Missing", "When"), rows)
+        say()
+    say(f"Missing evidence: {_counted(Counter(gap.what for gap in gaps.missing))}")
+    say(f"Days with no contract: {', '.join(str(day.day) for day in gaps.days_without_contracts) or 'none'}")
+
+
+def _show_status(found: "MonthStatus") -> None:
+    from market.money import NO_MONEY, pounds
+
+    if latest := found.run:
+        state = f"stale: {found.stale}" if found.stale else "up to date"
+        say(f"Latest run: {latest.number}, as of load {latest.as_of}, {when(latest.made_at)}; {state}")
+        say(f"Open queries: {_counted(Counter(query.kind for query in found.open_queries))}")
+    else:
+        say(f"Latest run: none. Use `stor run --month {found.month}`.")
+    sent = defaultdict(set)
+    for statement in found.statements:
+        sent[statement.kind].add(statement.provider_id)
+    for kind, due in (("preliminary", found.preliminary_due), ("final", found.final_due)):
+        to = f"issued to {', '.join(sorted(sent[kind]))}" if sent[kind] else "none issued"
+        say(f"{kind.capitalize()} statements: due {due}; {to}")
+    if sent["final"] and not found.is_closed:
+        say("The other providers are held back.")
+    if found.adjustments:
+        total = pounds(sum((item.adjustment.amount_gbp for item in found.adjustments), NO_MONEY))
+        say(f"Adjustments waiting for a statement: {len(found.adjustments):,}, {total} in all")
+
+
+@app.command()
+def queries(
+    month: MonthOption,
+    answered: Annotated[bool, typer.Option("--all", help="Show answered ones too.")] = False,
+) -> None:
+    """List the open queries of a month's latest run."""
+    from market.calendar.days import Month
+    from market.problems import RefusedError
+    from settlement.ledger.queries import queries_of
+    from settlement.ledger.runs.history import latest_run
+    from settlement.ledger.workspace import Workspace
+
+    wanted, workspace = Month.parse(month), Workspace.open()
+    if (latest := latest_run(workspace, wanted)) is None:
+        raise RefusedError(f"{wanted.name} has no run, so no queries yet. Use `stor run --month {wanted}`.")
+    raised = queries_of(workspace, latest)
+    for query in raised:
+        if answered or not query.answer:
+            say(f"{query.query_id}  {query.service_day}  {query.unit_id}  {query.kind}\n    {query.detail}")
+        if answered and (given := query.answer):
+            say(f"    Answered by {given.made_by}, {when(given.made_at)}: {given.reason}")
+    say(f"Run {latest.number}: {sum(not query.answer for query in raised):,} open of {len(raised):,}")
+
+
+@app.command()
+def answer(
+    query_id: Annotated[str, typer.Argument(metavar="ID", help="From `stor queries`.")],
+    reason: Reason,
+    by: By = None,
+) -> None:
+    """Answer a query. It changes no amount."""
+    from settlement.ledger.queries import answer_query
+    from settlement.ledger.workspace import Workspace
+
+    say(f"{answer_query(Workspace.open(), query_id, reason, by=by)} is answered.")

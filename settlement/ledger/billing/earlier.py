@@ -1,0 +1,61 @@
+"""Before a month is issued: is anything about an earlier month being paid wrongly, or left out?"""
+
+from collections.abc import Iterator, Sequence
+
+from market.calendar.days import Month
+from market.problems import RefusedError
+from settlement.ledger.billing.adjustments import Pending
+from settlement.ledger.billing.register import is_closed, issued_months, providers_issued
+from settlement.ledger.queries import queries_of
+from settlement.ledger.runs.history import Run, latest_run, list_runs
+from settlement.ledger.runs.stale import staleness
+from settlement.ledger.runs.summary import lines_of
+from settlement.ledger.workspace import Workspace
+
+
+def check_earlier_months(
+    workspace: Workspace, month: Month, pending: Sequence[Pending], revision_months: int
+) -> list[str]:
+    """Refuses to pay an adjustment that is known to be out of date. The rest is said in notes."""
+    issued, notes = issued_months(workspace), list[str]()
+    for earlier in sorted({run.month for run in list_runs(workspace) if run.month < month}):
+        run = latest_run(workspace, earlier)
+        assert run
+        notes += _not_issued(workspace, run)
+        if earlier in issued:
+            adjusted = {
+                (item.adjustment.service_day, item.adjustment.unit_id)
+                for item in pending
+                if item.run == run.number
+            }
+            notes += _out_of_date(workspace, run, adjusted)
+            if count := sum(q[:2] in adjusted and not q.answer for q in queries_of(workspace, run)):
+                notes.append(f"Lines of {earlier.name} that are adjusted here have open queries: {count:,}.")
+    for old in sorted({item.adjustment.month for item in pending}):
+        if old.plus(revision_months) < month:
+            notes.append(f"{old.name} is adjusted here, though it is over {revision_months} months earlier.")
+    return notes
+
+
+def _not_issued(workspace: Workspace, run: Run) -> Iterator[str]:
+    if not is_closed(workspace, run.month):
+        owners = {line.provider_id for line in lines_of(workspace, run)}
+        if waiting := sorted(owners - providers_issued(workspace, run.month)):
+            yield (
+                f"{run.month.name} is not issued to {', '.join(waiting)}. That money is not on these "
+                f"statements: use `stor issue --month {run.month}`."
+            )
+
+
+def _out_of_date(workspace: Workspace, run: Run, adjusted: set[tuple[object, object]]) -> Iterator[str]:
+    stale = staleness(workspace, run)
+    words = f"Run {run.number} of {run.month.name} is stale: {stale}."
+    if not adjusted.isdisjoint(stale.amounts):
+        raise RefusedError(
+            f"{words} Its adjustments would be wrong. Use `stor run --month {run.month}` first."
+        )
+    if stale.amounts:
+        yield (
+            f"{words} That difference is not on these statements. After `stor run --month {run.month}`, "
+            "it will be on the next."
+        )

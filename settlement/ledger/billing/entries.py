@@ -1,0 +1,69 @@
+"""The ledger's entries: a row for each amount on a final statement."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from sqlalchemy import Connection
+
+from market.money import NO_MONEY
+from settlement.ledger.billing.adjustments import Pending
+from settlement.ledger.billing.register import FINAL
+from settlement.ledger.stamps import stamp
+from settlement.ledger.storage import schema
+from settlement.ledger.storage.codec import as_json
+from settlement.ledger.storage.database import insert_rows
+from settlement.statements.statement import Statement
+
+_OF_THE_ISSUE = ("number", "kind", "issued_on", "dispute_by", "payment_due")
+_AMOUNTS = ("availability", "utilisation", "adjustments", "vat")
+
+
+def record_statement(
+    db: Connection, statement: Statement, pending: Sequence[Pending], open_queries: int, by: str | None
+) -> None:
+    issue, owner = statement.issue, statement.provider.provider_id
+    assert issue, "a draft is never recorded"
+    row = {name: getattr(issue, name) for name in _OF_THE_ISSUE}
+    row |= {f"{name}_pence": getattr(statement, f"{name}_gbp") for name in _AMOUNTS}
+    row |= {name: as_json(getattr(statement, name)) for name in ("provider", "adjustments", "answers")}
+    row |= {"month": statement.month, "final_month": statement.month if issue.kind == FINAL else None}
+    row |= {"provider_id": owner, "run": statement.run, "open_queries": open_queries}
+    db.execute(schema.statements.insert(), row | stamp(by))
+    if issue.kind == FINAL:
+        own = [item for item in pending if item.adjustment.provider_id == owner]
+        shared = {"statement": issue.number, "provider_id": owner}
+        entries = enumerate([*_lines(statement), *map(_adjustment, own)], 1)
+        insert_rows(db, schema.entries, [entry | shared | {"position": at} for at, entry in entries])
+
+
+def _lines(statement: Statement) -> Iterator[dict[str, Any]]:
+    for day in statement.days:
+        if day.is_line:
+            yield {
+                "kind": "line",
+                "month": statement.month,
+                "service_day": day.service_day,
+                "unit_id": day.unit_id,
+                "availability_pence": day.availability_gbp,
+                "utilisation_pence": day.utilisation_gbp,
+                "manual_pence": NO_MONEY,
+                "run": statement.run,
+                "manual_adjustment": None,
+                "cause": "",
+            }
+
+
+def _adjustment(pending: Pending) -> dict[str, Any]:
+    adjustment = pending.adjustment
+    return {
+        "kind": "manual" if pending.manual else "adjustment",
+        "month": adjustment.month,
+        "service_day": adjustment.service_day,
+        "unit_id": adjustment.unit_id,
+        "availability_pence": pending.availability_gbp,
+        "utilisation_pence": pending.utilisation_gbp,
+        "manual_pence": adjustment.amount_gbp if pending.manual else NO_MONEY,
+        "run": pending.run,
+        "manual_adjustment": pending.manual,
+        "cause": adjustment.cause,
+    }

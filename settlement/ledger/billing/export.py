@@ -1,0 +1,43 @@
+"""The ledger as CSV, for accounts."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from sqlalchemy import select
+
+from market.calendar.days import Month
+from market.money import NO_MONEY
+from market.tables.output import staged_output, write_csv
+from settlement.ledger.billing.register import FINAL, IssuedStatement, list_statements
+from settlement.ledger.storage.schema import entries
+from settlement.ledger.workspace import Workspace
+
+COLUMNS = (
+    *("statement", "statement_month", "provider_id", "issued_on", "payment_due", "kind", "month"),
+    *("service_day", "unit_id", "availability_gbp", "utilisation_gbp", "amount_gbp", "run", "cause"),
+)
+
+
+def export_ledger(workspace: Workspace, out: Path, month: Month | None = None) -> list[IssuedStatement]:
+    """Write `ledger.csv` in a folder, and give the final statements that it covers: all, or one month's.
+
+    A statement's VAT is a row of its own, so its rows add up to its gross amount.
+    """
+    statements = list_statements(workspace, month, kind=FINAL)
+    with staged_output(out) as stage:
+        rows = (row for statement in statements for row in _rows(workspace, statement))
+        write_csv(stage / "ledger.csv", COLUMNS, rows)
+    return statements
+
+
+def _rows(workspace: Workspace, s: IssuedStatement) -> Iterator[tuple[object, ...]]:
+    head = s.number, str(s.month), s.provider_id, s.issued_on, s.payment_due
+    with workspace.read() as db:
+        found = db.execute(
+            select(entries).where(entries.c.statement == s.number).order_by(entries.c.position)
+        ).all()
+    for e in found:
+        parts = e.availability_pence, e.utilisation_pence
+        line = e.kind, str(e.month), e.service_day, e.unit_id
+        yield *head, *line, *parts, sum(parts, e.manual_pence), e.run, e.cause
+    yield *head, "vat", str(s.month), None, None, NO_MONEY, NO_MONEY, s.vat_gbp, None, ""

@@ -1,0 +1,1 @@
+"""Stored input, and the case that it makes as of any load."""

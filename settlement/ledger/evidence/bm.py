@@ -1,0 +1,88 @@
+"""Elexon's BM unit data in the store."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from market.calendar.instants import DAY
+from market.calendar.spans import Span
+from metering.bm.evidence import BmEvidence
+from metering.bm.owners import Tenure
+from metering.bm.schema import SCHEMA, Mask
+from metering.bm.store import BmData, overlay
+from metering.meter.series import Ints
+from settlement.ledger.evidence.parts import FOR_EVER, Part, PartReader, PartWriter, cut_by_month
+from settlement.ledger.storage.store import Store
+
+WRITE_OPTIONS = {"use_dictionary": ["unit_id", "dataset", "run", "file"], "compression": "snappy"}
+_CUT_ON_DAYS = (3, -10)
+_LONGEST_ACCEPTANCE = 2 * DAY
+
+
+def instants(rows: pa.Table, column: str) -> Ints:
+    times: Ints = rows[column].cast(pa.int64()).fill_null(FOR_EVER).to_numpy()
+    return times
+
+
+def by_unit(table: pa.Table) -> Iterator[tuple[str, pa.Table]]:
+    """Each unit's rows, in order of their start."""
+    if table.num_rows:
+        table = table.select(SCHEMA.names).combine_chunks()
+        coded = table["unit_id"].chunk(0).dictionary_encode()
+        codes = coded.indices.to_numpy()
+        order = np.lexsort([instants(table, "start"), codes])
+        groups = np.split(order, np.flatnonzero(np.diff(codes[order])) + 1)
+        yield from zip(coded.dictionary.to_pylist(), map(table.take, groups), strict=True)
+
+
+def write_bm(writer: PartWriter, unit_id: str, rows: pa.Table) -> None:
+    # A dynamic value has no end: it is in force until the next, so every later month needs it.
+    standing, timed = rows.filter(pc.is_null(rows["end"])), rows.filter(pc.is_valid(rows["end"]))
+    if standing.num_rows:
+        writer.add("bm/standing", unit_id, standing, int(instants(standing, "start")[0]), FOR_EVER)
+    starts, ends = instants(timed, "start"), instants(timed, "end")
+    for month, which in cut_by_month(starts, _CUT_ON_DAYS):
+        writer.add(f"bm/{month}", unit_id, timed[which], int(starts[which.start]), int(ends[which].max()))
+
+
+def under_same_id(rows: pa.Table, unit_id: str, then: Iterable[Tenure], now: Iterable[Tenure]) -> Mask:
+    """The rows from times for which two states of the register give the unit the same BM unit id."""
+    starts, current = instants(rows, "start"), [tenure for tenure in now if tenure.unit_id == unit_id]
+    same = np.zeros(len(starts), dtype=bool)
+    for old, new in ((old, new) for old in then for new in current if old[:2] == new[:2]):
+        same |= (max(old.since, new.since) <= starts) & (starts < min(old.until, new.until))
+    return same
+
+
+class StoredBm(BmData):
+    """BM data that is read one unit at a time.
+
+    Rows were given to a unit by its BM unit id at the time of their load. If that id has been corrected
+    since, they are another plant's, and are left out.
+    """
+
+    def __init__(
+        self,
+        store: Store,
+        parts: Mapping[str, Sequence[Part]],
+        tenures_by_load: Mapping[int, Sequence[Tenure]],
+        tenures: Sequence[Tenure],
+    ) -> None:
+        self.unit_ids = frozenset(parts)
+        self._reader, self._parts = PartReader(store), parts
+        self._then, self._now = tenures_by_load, tenures
+
+    def evidence(self, unit_id: str, span: Span) -> BmEvidence:
+        wider = Span(span.start - _LONGEST_ACCEPTANCE, span.end + _LONGEST_ACCEPTANCE)
+        return BmData(self.rows(unit_id, wider)).evidence(unit_id, span)
+
+    def rows(self, unit_id: str, span: Span) -> pa.Table:
+        """At least the rows in force that touch the span."""
+        parts = [part for part in self._parts.get(unit_id, ()) if part.touches(span)]
+        layers: dict[tuple[int, int], list[pa.Table]] = {}
+        for part, rows in self._reader.read(parts):
+            same = under_same_id(rows, unit_id, self._then[part.load], self._now)
+            layers.setdefault((part.rank, part.load), []).append(rows if same.all() else rows.filter(same))
+        return overlay(map(pa.concat_tables, layers.values()))

@@ -1,0 +1,75 @@
+"""The case that the stored loads make, for the same calculation that `stor settle` uses."""
+
+from collections.abc import Collection, Iterable
+from datetime import date
+
+from sqlalchemy import Connection, select
+
+from market.calendar.spans import Span
+from market.problems import Report
+from market.register.units import Fleet
+from metering.bm.owners import Tenure, tenures
+from settlement.calculation.case import Case
+from settlement.inputs.assemble import assemble
+from settlement.inputs.records import RECORD_TYPES, Records
+from settlement.ledger.evidence.bm import StoredBm
+from settlement.ledger.evidence.meters import StoredMeters
+from settlement.ledger.evidence.parts import find_parts
+from settlement.ledger.evidence.records import StoredRecords, linked_by_transfers
+from settlement.ledger.evidence.scope import Days, Reach, UnitKeys, unit_key
+from settlement.ledger.loads.history import loads_in_force
+from settlement.ledger.storage import schema
+from settlement.ledger.storage.codec import decode
+from settlement.ledger.workspace import Workspace
+
+
+def stored_case(
+    workspace: Workspace,
+    days: Iterable[date],
+    unit_ids: Iterable[str] | None = None,
+    as_of: int | None = None,
+) -> Case:
+    """What was known after load `as_of` (by default the latest) that bears on some service days.
+
+    The case is complete for those days only. Given `unit_ids`, it holds just those units and any that
+    transfers join to them, and is quick to build. Readings and BM data are read as they are asked for.
+    """
+    wanted = Days.covering(days)
+    with workspace.read() as db:
+        loads = loads_in_force(workspace, as_of)
+        stored = StoredRecords(db, loads)
+        reach = Reach.of(stored.fleet)
+        records, units = records_bearing_on(db, stored, wanted, unit_ids)
+        meter_parts = find_parts(db, "metering", loads, reach.days_of("metering", wanted).span, units)
+        bm_data = stored_bm(workspace, loads, stored.fleet, reach.days_of("bm", wanted).span, units)
+    report = Report()
+    meters = StoredMeters(workspace.store, meter_parts)
+    case = assemble(records, Fleet(records.units), meters, bm_data, report)
+    report.raise_problems()
+    return case
+
+
+def records_bearing_on(
+    db: Connection, stored: StoredRecords, days: Days, unit_ids: Iterable[str] | None
+) -> tuple[Records, UnitKeys]:
+    reach = Reach.of(stored.fleet)
+    needed = {kind: reach.days_of(kind, days) for kind in RECORD_TYPES}
+    units = None
+    if unit_ids is not None:
+        units = linked_by_transfers(db, map(unit_key, unit_ids), needed["transfers"])
+    return stored.tables(needed, units), units
+
+
+def stored_bm(
+    workspace: Workspace, loads: Collection[int], fleet: Fleet, span: Span, units: UnitKeys = None
+) -> StoredBm:
+    with workspace.read() as db:
+        parts = find_parts(db, "bm", loads, span, units)
+        then = tenures_at(db, {part.load for found in parts.values() for part in found})
+    return StoredBm(workspace.store, parts, then, tenures(fleet))
+
+
+def tenures_at(db: Connection, loads: Collection[int]) -> dict[int, list[Tenure]]:
+    number = schema.loads.c.number
+    rows = db.execute(select(number, schema.loads.c.bm_tenures).where(number.in_(sorted(loads))))
+    return {load: decode(list[Tenure], text) for load, text in rows}

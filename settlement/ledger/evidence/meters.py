@@ -1,0 +1,77 @@
+"""Meter readings in the store. A later load's reading corrects one taken at the same instant."""
+
+import json
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pyarrow as pa
+
+from market.calendar.spans import Span
+from metering.meter.series import Series
+from settlement.ledger.evidence.parts import Part, PartReader, PartWriter, cut_by_month
+from settlement.ledger.storage.store import Store
+
+_SCHEMA = pa.schema(
+    pa.field(name, kind, nullable=False)
+    for name, kind in {
+        "time": pa.timestamp("ms", tz="UTC"),
+        "watts": pa.int64(),
+        "row": pa.int32(),
+        "file": pa.int32(),  # a place in the list of names in the file's metadata
+    }.items()
+)
+_TYPES = (np.int64, np.int64, np.int32, np.int32)
+# Regular times and row numbers all but vanish as differences, which is quicker than compressing them.
+WRITE_OPTIONS = {"use_dictionary": False, "column_encoding": "DELTA_BINARY_PACKED", "compression": "none"}
+_CUT_ON_DAYS = (1, 8, 15, 22, -1)
+
+
+def write_series(writer: PartWriter, unit_id: str, series: Series) -> None:
+    """All the series given to one writer must share their `names`, as those of one spool do."""
+    schema = _SCHEMA.with_metadata({"files": json.dumps(list(series.names))})
+    for month, which in cut_by_month(series.times, _CUT_ON_DAYS):
+        piece = series.take(which)
+        columns = [
+            pa.Array.from_buffers(field.type, len(column), [None, pa.py_buffer(np.ascontiguousarray(column))])
+            for field, column in zip(_SCHEMA, piece[:4], strict=True)
+        ]
+        rows = pa.Table.from_arrays(columns, schema=schema)
+        writer.add(f"metering/{month}", unit_id, rows, int(piece.times[0]), int(piece.times[-1]))
+
+
+class StoredMeters:
+    """A `MeterStore` that reads one unit at a time."""
+
+    def __init__(self, store: Store, parts: Mapping[str, Sequence[Part]]) -> None:
+        self._reader, self._parts = PartReader(store), parts
+
+    def series(self, unit_id: str, span: Span) -> Series:
+        parts = [part for part in self._parts.get(unit_id, ()) if part.touches(span)]
+        layers = [_series(rows).during(span) for _, rows in self._reader.read(parts)]
+        return _corrected([layer for layer in layers if len(layer.times)])
+
+
+def _series(rows: pa.Table) -> Series:
+    # Straight from the buffers, because Arrow's own conversion imports pandas.
+    arrays = [column.chunk(0) for column in rows.combine_chunks().columns]
+    times, watts, numbers, files = (
+        np.frombuffer(array.buffers()[1], kind)[array.offset : array.offset + len(array)]
+        for array, kind in zip(arrays, _TYPES, strict=True)
+    )
+    return Series(times, watts, numbers, files, json.loads(rows.schema.metadata[b"files"]))
+
+
+def _corrected(oldest_first: list[Series]) -> Series:
+    if len(oldest_first) < 2:
+        return oldest_first[0] if oldest_first else Series.empty()
+    names: list[str] = []
+    renumbered = []
+    for layer in oldest_first:
+        renumbered.append((layer.times, layer.watts, layer.rows, layer.files + len(names)))
+        names += layer.names
+    times, watts, rows, files = map(np.concatenate, zip(*renumbered, strict=True))
+    series = Series(times, watts, rows, files, names)
+    if (times[1:] > times[:-1]).all():
+        return series
+    order = np.argsort(times, kind="stable")
+    return series.take(order[np.append(np.diff(times[order]) != 0, True)])

@@ -1,0 +1,125 @@
+"""Loads with no files: retract a load, and add or withdraw a determination. None erases anything."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import replace
+
+from sqlalchemy import select
+
+from market.problems import RefusedError, Source, bad_input
+from market.register.determinations import Determination
+from settlement.inputs.records import Records, with_registered_ids
+from settlement.ledger.billing.register import issued_months
+from settlement.ledger.evidence.records import StoredRecords, records_of_load, store_records
+from settlement.ledger.loads.changes import (
+    Change,
+    changes_between,
+    months_changed,
+    record_changes,
+    store_changes,
+)
+from settlement.ledger.loads.checks import cross_check
+from settlement.ledger.loads.history import get_load, loads_in_force
+from settlement.ledger.loads.load import Loaded, begin_load
+from settlement.ledger.stamps import required_reason
+from settlement.ledger.storage import schema
+from settlement.ledger.workspace import Workspace
+
+_PROBLEMS_SHOWN = 10
+
+
+def retract_load(workspace: Workspace, number: int, reason: str, *, by: str | None = None) -> Loaded:
+    """From now on the load does not count, and what it corrected stands again.
+
+    Refused if the other loads make no sense without it, as when it registered their units.
+    """
+    with workspace.write() as db:
+        load = get_load(workspace, number)
+        if load.retracted_by:
+            raise RefusedError(f"Load {number} was already retracted, by load {load.retracted_by}.")
+        if load.retracts:
+            raise RefusedError(
+                f"Load {number} is a retraction. Load the files of load {load.retracts} again."
+            )
+        own = begin_load(db, "retraction", by, reason=required_reason(reason), retracts=number)
+        after = StoredRecords(db, loads_in_force(workspace))
+        changes = record_changes(records_of_load(db, number), after, "removed")
+        changes += [
+            Change(*change[:4], removed=change.new + change.corrected + change.unchanged)
+            for change in changes_between(workspace, number - 1, number).get(number, ())
+            if change.kind in ("metering", "bm")
+        ]
+        faults = [*map(str, cross_check(workspace, changes).problems), *_orphans(workspace, after)]
+        if faults:
+            raise RefusedError(
+                f"Load {number} cannot be retracted, because other loads rest on it. Retract those first, "
+                "or load a correction instead. Without it:\n" + "\n".join(faults[:_PROBLEMS_SHOWN])
+            )
+        return _finish(workspace, own, changes)
+
+
+def _orphans(workspace: Workspace, after: StoredRecords) -> list[str]:
+    parts, loads = schema.parts, set(loads_in_force(workspace))
+    with workspace.read() as db:
+        rows = db.execute(select(parts.c.load, parts.c.unit_id).where(parts.c.kind == "metering").distinct())
+        return [
+            f"Load {load} has metering for {unit_id}, which is not registered."
+            for load, unit_id in sorted(map(tuple, rows))
+            if load in loads and unit_id not in after.fleet.versions
+        ]
+
+
+def determination_id(determination: Determination) -> str:
+    return "D-" + hashlib.sha256("\0".join(map(str, determination.key)).encode()).hexdigest()[:10]
+
+
+def list_determinations(workspace: Workspace, as_of: int | None = None) -> list[Determination]:
+    """Those in force, by time."""
+    with workspace.read() as db:
+        found = StoredRecords(db, loads_in_force(workspace, as_of)).of("determinations")
+    return sorted(found, key=lambda determination: (determination.start, determination.key))
+
+
+def add_determinations(
+    workspace: Workspace, determinations: Sequence[Determination], reason: str, *, by: str | None = None
+) -> Loaded:
+    """Store determinations, such as the waiver for an upheld dispute, as a load of their own.
+
+    One with the key of an earlier one corrects it. One with no `source` is given the load as its source.
+    """
+    with workspace.write() as db:
+        before = StoredRecords(db, loads_in_force(workspace))
+        number = begin_load(db, "determination", by, reason=required_reason(reason))
+        spelt = (with_registered_ids(determination, before.fleet) for determination in determinations)
+        records = Records.of(
+            d if d.source.file else replace(d, source=Source(f"load {number}")) for d in spelt
+        )
+        changes = record_changes(records, before)
+        store_records(db, number, records)
+        cross_check(workspace, changes).raise_problems()
+        return _finish(workspace, number, changes)
+
+
+def withdraw_determination(
+    workspace: Workspace, reference: str, reason: str, *, by: str | None = None
+) -> Loaded:
+    """`reference` is its `determination_id`."""
+    with workspace.write() as db:
+        found = [
+            d for d in list_determinations(workspace) if determination_id(d).lower() == reference.lower()
+        ]
+        if not found:
+            raise bad_input(
+                f"no determination in force has the id {reference!r}", "See `stor determinations`"
+            )
+        records = Records.of(found)
+        changes = record_changes(records, StoredRecords(db, loads_in_force(workspace)), "removed")
+        number = begin_load(db, "withdrawal", by, reason=required_reason(reason))
+        store_records(db, number, records, withdrawn=True)
+        return _finish(workspace, number, changes)
+
+
+def _finish(workspace: Workspace, number: int, changes: list[Change]) -> Loaded:
+    with workspace.write() as db:
+        store_changes(db, number, changes)
+    return Loaded(number, changes, months_changed(changes, issued_months(workspace)))

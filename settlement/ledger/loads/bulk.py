@@ -1,0 +1,82 @@
+"""Write a load's readings and BM unit data to the store, a few units at a time."""
+
+import os
+from collections.abc import Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from itertools import islice
+
+import pyarrow as pa
+
+from market.calendar.spans import Span
+from market.progress import Progress
+from market.register.units import Fleet
+from metering.meter.spool import Spool
+from settlement.ledger.evidence import bm, meters
+from settlement.ledger.evidence.case import stored_bm
+from settlement.ledger.evidence.parts import (
+    FOR_EVER,
+    UNITS_PER_FILE,
+    Part,
+    PartWriter,
+    find_parts,
+    part_rows,
+)
+from settlement.ledger.loads.changes import Change, bm_changes, reading_changes
+from settlement.ledger.storage import schema
+from settlement.ledger.storage.database import insert_rows
+from settlement.ledger.workspace import Workspace
+
+_THREADS = min(os.cpu_count() or 1, 4)
+
+
+def store_readings(
+    workspace: Workspace, load: int, earlier: Sequence[int], spool: Spool, progress: Progress
+) -> list[Change]:
+    spans = {unit_id: spool.span_of(unit_id) for unit_id in spool.unit_ids}
+    if not spans:
+        return []
+    whole = Span(min(spans.values()).start, max(span.end for span in spans.values()))
+    with workspace.read() as db:
+        before = meters.StoredMeters(workspace.store, find_parts(db, "metering", earlier, whole))
+
+    def write(unit_ids: list[str]) -> tuple[list[Part], list[Change]]:
+        writer, changes = PartWriter(workspace.store, load, load, meters.WRITE_OPTIONS), list[Change]()
+        for unit_id in unit_ids:
+            series = spool.series(unit_id)
+            meters.write_series(writer, unit_id, series)
+            changes += reading_changes(unit_id, series, before.series(unit_id, spans[unit_id]))
+        return writer.finish(), changes
+
+    unit_ids = list(spans)
+    groups = [unit_ids[at : at + UNITS_PER_FILE] for at in range(0, len(unit_ids), UNITS_PER_FILE)]
+    found: list[Change] = []
+    with ThreadPoolExecutor(_THREADS) as pool, workspace.write() as db:
+        for done, (parts, changes) in enumerate(pool.map(write, groups)):
+            progress("Storing metering", done, len(groups))
+            insert_rows(db, schema.parts, part_rows("metering", parts))
+            found += changes
+    return found
+
+
+def store_bm(
+    workspace: Workspace,
+    load: int,
+    rank: int,
+    earlier: Sequence[int],
+    fleet: Fleet,
+    units: Iterable[tuple[str, pa.Table]],
+) -> list[Change]:
+    changes: list[Change] = []
+    waiting, before = iter(units), None
+    while group := list(islice(waiting, UNITS_PER_FILE)):
+        before = before or stored_bm(workspace, earlier, fleet, Span(0, FOR_EVER))
+        writer = PartWriter(workspace.store, load, rank, bm.WRITE_OPTIONS)
+        for unit_id, rows in group:
+            bm.write_bm(writer, unit_id, rows)
+            starts = bm.instants(rows, "start")
+            changes += bm_changes(
+                unit_id, rows, before.rows(unit_id, Span(int(starts[0]), int(starts[-1]) + 1))
+            )
+        with workspace.write() as db:
+            insert_rows(db, schema.parts, part_rows("bm", writer.finish()))
+    return changes

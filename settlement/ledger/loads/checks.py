@@ -1,0 +1,34 @@
+"""Hold a load against all that is stored with it, so that the workspace can always be settled."""
+
+from collections.abc import Sequence
+
+from market.problems import Report
+from metering.bm.store import BmData
+from settlement.inputs.assemble import assemble
+from settlement.inputs.records import RECORD_TYPES
+from settlement.ledger.evidence.case import records_bearing_on
+from settlement.ledger.evidence.meters import StoredMeters
+from settlement.ledger.evidence.records import StoredRecords
+from settlement.ledger.evidence.scope import Days
+from settlement.ledger.loads.changes import Change
+from settlement.ledger.loads.history import loads_in_force
+from settlement.ledger.workspace import Workspace
+
+_NEED_NO_OTHER_DAYS = ("providers", "metering_systems")
+
+
+def cross_check(workspace: Workspace, changes: Sequence[Change], faulty_ids: Sequence[str] = ()) -> Report:
+    """Call it inside the load's transaction, once its records are written."""
+    report = Report()
+    changed = [change for change in changes if change.kind in RECORD_TYPES and change.matters]
+    if not changed:
+        return report
+    dated = [change for change in changed if change.kind not in _NEED_NO_OTHER_DAYS] or changed
+    days = Days.covering(day for change in dated for day in change.days)
+    units = None if any(c.kind == "windows" for c in changed) else {change.unit_key for change in changed}
+    with workspace.read() as db:
+        stored = StoredRecords(db, loads_in_force(workspace))
+        records, _ = records_bearing_on(db, stored, days, units)
+    stored.fleet.faulty_ids = frozenset(faulty_ids)
+    assemble(records, stored.fleet, StoredMeters(workspace.store, {}), BmData.empty(), report)
+    return report

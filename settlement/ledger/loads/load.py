@@ -1,0 +1,117 @@
+"""`stor load`: store files as one numbered load, all or nothing."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import tzinfo
+from pathlib import Path
+
+from sqlalchemy import Connection, select
+
+from market.calendar.days import Month
+from market.problems import Report
+from market.progress import Progress, no_progress
+from market.register.units import Fleet
+from metering.bm.owners import tenures
+from settlement.inputs.batch import Batch, input_files, read_batch
+from settlement.ledger.billing.register import issued_months
+from settlement.ledger.evidence.bm import by_unit
+from settlement.ledger.evidence.records import StoredRecords, store_records
+from settlement.ledger.loads import repeats
+from settlement.ledger.loads.bulk import store_bm, store_readings
+from settlement.ledger.loads.changes import Change, months_changed, record_changes, store_changes
+from settlement.ledger.loads.checks import cross_check
+from settlement.ledger.loads.history import LoadedFile, loads_in_force
+from settlement.ledger.stamps import stamp
+from settlement.ledger.storage import schema
+from settlement.ledger.storage.codec import as_json
+from settlement.ledger.storage.database import insert_rows, next_number
+from settlement.ledger.workspace import Workspace
+
+
+@dataclass(frozen=True, slots=True)
+class Loaded:
+    number: int | None  # None if every file was loaded already, so that nothing changed
+    changes: list[Change] = field(default_factory=list)
+    issued_months: list[Month] = field(default_factory=list)  # those whose own days have changed input
+    files: list[LoadedFile] = field(default_factory=list)
+    repeated: dict[str, int] = field(default_factory=dict)  # files passed over, with the load that has each
+    notes: list[str] = field(default_factory=list)
+
+
+def load_files(
+    workspace: Workspace,
+    paths: Iterable[Path],
+    zone: tzinfo | None = None,
+    *,
+    by: str | None = None,
+    progress: Progress = no_progress,
+) -> Loaded:
+    """Raises InputError, with every problem, if the files are faulty or disagree with what is stored."""
+    report, timezone = Report(), str(zone or "")
+    progress("Hashing files", 0, 1)
+    arrivals = repeats.hashed(input_files(paths, report), report)
+    with workspace.write() as db:
+        new, old = repeats.set_repeats_apart(workspace, arrivals)
+        repeats.check_zone(old, timezone, bool(new), report)
+        earlier = loads_in_force(workspace)
+        before = StoredRecords(db, earlier)
+        known = [unit for versions in before.fleet.versions.values() for unit in versions]
+        batch = read_batch([arrival.file for arrival in new], report, zone, known, progress)
+        again = list(repeats.read_for_new_bm_units(workspace, old, batch.fleet, report))
+        repeats.check_unchanged(arrivals, report)
+        files = [
+            *(arrival.as_loaded() for arrival in new),
+            *(file for found in again for file in found.files),
+        ]
+        names = {file.name for file in files}
+        repeated = {r.arrival.file.name: r.load.number for r in old if r.arrival.file.name not in names}
+        if not files:
+            report.raise_problems()
+            return Loaded(None, repeated=repeated, notes=report.notes)
+
+        _note_new_bm_ids(db, before.fleet, batch.fleet, report)
+        number = begin_load(db, "files", by, timezone=timezone, bm_tenures=as_json(tenures(batch.fleet)))
+        insert_rows(db, schema.load_files, [file._asdict() | {"load": number} for file in files])
+        progress("Checking against the workspace", 0, 1)
+        changes = _store_checked(workspace, number, batch, before, sorted(names), report)
+        changes += store_readings(workspace, number, earlier, batch.meters, progress)
+        progress("Storing BM unit data", 0, 1)
+        for rank, units in [
+            *((found.rank, found.units) for found in again),
+            (number, by_unit(batch.bm_table)),
+        ]:
+            changes += store_bm(workspace, number, rank, earlier, batch.fleet, units)
+        store_changes(db, number, changes)
+        affected = months_changed(changes, issued_months(workspace))
+    return Loaded(number, changes, affected, files, repeated, report.notes)
+
+
+def begin_load(db: Connection, kind: str, by: str | None, **columns: object) -> int:
+    number = next_number(db, schema.loads)
+    usual = {"number": number, "kind": kind, "reason": "", "timezone": "", "bm_tenures": "[]"}
+    db.execute(schema.loads.insert(), usual | stamp(by) | columns)
+    return number
+
+
+def _store_checked(
+    workspace: Workspace, load: int, batch: Batch, before: StoredRecords, names: Sequence[str], report: Report
+) -> list[Change]:
+    changes = record_changes(batch.records, before)
+    with workspace.write() as db:
+        store_records(db, load, batch.records)
+    checked = cross_check(workspace, changes, sorted(batch.fleet.faulty_ids))
+    report.add(*checked.problems)
+    report.raise_problems()
+    for note in checked.notes:
+        if note.startswith(tuple(names)):  # the rest were said when their own files were loaded
+            report.note(note)
+    return changes
+
+
+def _note_new_bm_ids(db: Connection, before: Fleet, after: Fleet, report: Report) -> None:
+    changed = sorted({tenure.unit_id for tenure in set(tenures(after)) - set(tenures(before))})
+    if changed and db.scalar(select(schema.loads.c.number).limit(1)):
+        report.note(
+            f"{', '.join(changed)}: the BM unit id is new. Rows for it in Elexon files loaded before now "
+            "were not kept, so load any such files again."
+        )

@@ -1,0 +1,56 @@
+"""A run's queries and their answers. An answer belongs to the query's id, so it survives a re-run."""
+
+from datetime import date
+from typing import NamedTuple
+
+from sqlalchemy import select
+
+from market.calendar.instants import Instant
+from market.problems import bad_input
+from settlement.ledger.runs.history import Run
+from settlement.ledger.runs.summary import chosen
+from settlement.ledger.stamps import required_reason, stamp
+from settlement.ledger.storage.database import next_number
+from settlement.ledger.storage.schema import answers, run_queries
+from settlement.ledger.workspace import Workspace
+
+
+class Answer(NamedTuple):
+    reason: str
+    made_by: str
+    made_at: Instant
+
+
+class RaisedQuery(NamedTuple):
+    service_day: date
+    unit_id: str
+    kind: str
+    detail: str
+    provider_id: str  # empty if the query names no registered unit
+    query_id: str
+    answer: Answer | None  # the latest
+
+
+def queries_of(
+    workspace: Workspace, run: Run, *, provider_id: str | None = None, unit_id: str | None = None
+) -> list[RaisedQuery]:
+    """By service day, then unit. One with no answer is open."""
+    raised = select(run_queries.c[RaisedQuery._fields[:-1]]).where(
+        *chosen(run_queries, run, provider_id, unit_id)
+    )
+    given = select(answers.c[("query_id", *Answer._fields)]).order_by(answers.c.number)
+    with workspace.read() as db:
+        latest = {query_id: Answer(*answer) for query_id, *answer in db.execute(given)}
+        rows = sorted(map(tuple, db.execute(raised)))
+    return [RaisedQuery._make((*row, latest.get(row[-1]))) for row in rows]
+
+
+def answer_query(workspace: Workspace, query_id: str, reason: str, *, by: str | None = None) -> str:
+    """Gives the id as it is stored. An answer changes no amount; a second one supersedes the first."""
+    query_id = "Q-" + query_id.strip().lower().removeprefix("q-")
+    with workspace.write() as db:
+        if not db.scalar(select(run_queries.c.run).where(run_queries.c.query_id == query_id).limit(1)):
+            raise bad_input(f"no run has raised a query {query_id}", "See `stor queries --month YYYY-MM`")
+        row = {"number": next_number(db, answers), "query_id": query_id, "reason": required_reason(reason)}
+        db.execute(answers.insert(), row | stamp(by))
+    return query_id

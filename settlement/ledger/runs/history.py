@@ -1,0 +1,55 @@
+"""The runs so far."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from sqlalchemy import ColumnElement, select
+
+from market.calendar.days import Month
+from market.calendar.instants import Instant
+from market.problems import bad_input
+from market.readings import Readings
+from settlement.ledger.storage.codec import decode
+from settlement.ledger.storage.schema import runs
+from settlement.ledger.workspace import Workspace
+
+
+@dataclass(frozen=True, slots=True)
+class Run:
+    number: int
+    token: str  # of its plan
+    month: Month
+    as_of: int  # the last load that it knew; `loads_in_force` gives them all
+    readings: Readings
+    code_version: str
+    made_by: str
+    made_at: Instant
+
+
+def list_runs(workspace: Workspace, month: Month | None = None) -> list[Run]:
+    """Oldest first."""
+    return runs_where(workspace, *([runs.c.month == month] if month else []))
+
+
+def get_run(workspace: Workspace, number: int) -> Run:
+    """Raises InputError if there is none."""
+    found = runs_where(workspace, runs.c.number == number) if 0 < number < 2**31 else []
+    if not found:
+        raise bad_input(f"there is no run {number}", "See `stor runs`")
+    return found[0]
+
+
+def latest_run(workspace: Workspace, month: Month) -> Run | None:
+    """The last of the runs that knew the most, so that a look back at an earlier load never displaces it."""
+    return max(list_runs(workspace, month), key=lambda run: (run.as_of, run.number), default=None)
+
+
+def runs_where(workspace: Workspace, *conditions: ColumnElement[bool]) -> list[Run]:
+    with workspace.read() as db:
+        rows = db.execute(select(runs).where(*conditions).order_by(runs.c.number)).all()
+    return [_run(row._asdict()) for row in rows]
+
+
+def _run(columns: dict[str, Any]) -> Run:
+    columns["readings"] = Readings.of(decode(dict[str, str], columns["readings"]))
+    return Run(**columns)

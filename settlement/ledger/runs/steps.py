@@ -1,0 +1,171 @@
+"""Make a run in three steps, which may be on different machines: plan, settle each batch, record."""
+
+import uuid
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import msgspec
+from sqlalchemy import Connection, Table, literal, select
+
+from market.calendar.days import Month
+from market.calendar.windows import Calendar
+from market.problems import RefusedError, bad_input
+from market.progress import Progress, no_progress
+from market.readings import Readings
+from settlement.calculation.month import require_windows, settle_days
+from settlement.ledger.billing.register import issued_months
+from settlement.ledger.evidence.case import stored_case
+from settlement.ledger.evidence.records import StoredRecords
+from settlement.ledger.evidence.scope import Days, unit_key
+from settlement.ledger.loads.history import loads_in_force
+from settlement.ledger.runs.batches import keyed, park, parked
+from settlement.ledger.runs.history import Run, get_run, list_runs, runs_where
+from settlement.ledger.runs.touched import touched
+from settlement.ledger.runs.version import code_version
+from settlement.ledger.stamps import stamp
+from settlement.ledger.storage import schema
+from settlement.ledger.storage.codec import as_json
+from settlement.ledger.storage.database import insert_rows, next_number
+from settlement.ledger.workspace import Workspace
+
+
+@dataclass(frozen=True, slots=True)
+class Plan:
+    """All that decides a run's results. Loads that arrive after it is made have no effect on them."""
+
+    token: str
+    month: Month
+    as_of: int
+    readings: Readings
+    code_version: str
+    batches: tuple[Days, ...]  # there is always at least one
+    reuses: int | None = None  # a run whose results stand, except for `units`
+    units: tuple[str, ...] | None = None  # the keys of those to settle; None is all
+
+    def to_json(self) -> dict[str, Any]:
+        value: dict[str, Any] = msgspec.json.decode(as_json(self))
+        return value
+
+    @classmethod
+    def from_json(cls, value: dict[str, Any]) -> "Plan":
+        return msgspec.convert(value, cls)
+
+    def days(self, batch: int) -> list[date]:
+        first, last = self.batches[batch]
+        return [day for day in self.month.days if first <= day <= last]
+
+
+def run_month(
+    workspace: Workspace,
+    month: Month,
+    readings: Readings | None = None,
+    *,
+    as_of: int | None = None,
+    reuse: bool = True,
+    by: str | None = None,
+    progress: Progress = no_progress,
+) -> Run:
+    """The three steps in one process."""
+    plan = plan_run(workspace, month, readings, as_of=as_of, reuse=reuse)
+    settle_batch(workspace, plan, 0, progress)
+    progress("Recording", 0, 1)
+    return record_run(workspace, plan, by=by)
+
+
+def plan_run(
+    workspace: Workspace,
+    month: Month,
+    readings: Readings | None = None,
+    *,
+    as_of: int | None = None,
+    days_per_batch: int = 31,
+    reuse: bool = True,
+) -> Plan:
+    """Pin the loads, readings and code. It writes nothing.
+
+    With `reuse`, units whose input is as it was for an earlier run keep that run's results.
+    """
+    if days_per_batch < 1:
+        raise bad_input(f"a batch cannot have {days_per_batch} days", "Give 1 or more")
+    readings, loads = readings or Readings(), loads_in_force(workspace, as_of)
+    _check_can_run(workspace, month, loads)
+    days = month.days
+    batches = tuple(
+        Days.covering(days[at : at + days_per_batch]) for at in range(0, len(days), days_per_batch)
+    )
+    pinned = month, loads[-1], readings, code_version(), batches
+    token = uuid.uuid4().hex
+    alike = [
+        run
+        for run in list_runs(workspace, month)
+        if reuse and (run.readings.as_text(), run.code_version) == (readings.as_text(), code_version())
+    ]
+    if base := min(alike, key=lambda run: (abs(run.as_of - loads[-1]), -run.number), default=None):
+        units = touched(workspace, month, base.as_of, loads[-1]).units
+        if units is not None:
+            return Plan(token, *pinned, base.number, tuple(units))
+    return Plan(token, *pinned)
+
+
+def _check_can_run(workspace: Workspace, month: Month, loads: list[int]) -> None:
+    with workspace.read() as db:
+        stored = StoredRecords(db, loads)
+        if not stored.fleet.versions:
+            raise bad_input("no units are registered in the workspace", "Load a units table with `stor load`")
+        # Once the service has ended there are no windows, but adjustments still need a statement.
+        if not any(issued < month for issued in issued_months(workspace)):
+            require_windows(Calendar(stored.of("windows", Days.covering(month.days))), month.days)
+
+
+def settle_batch(workspace: Workspace, plan: Plan, batch: int, progress: Progress = no_progress) -> None:
+    """Settle `plan.batches[batch]` and park its results in the store. It is safe to repeat."""
+    if workspace.store.has(_name(plan, batch)):
+        return
+    if plan.code_version != code_version():
+        raise RefusedError(
+            f"The run was planned with stor {plan.code_version}, but this is {code_version()}. "
+            "Put the same version on every worker, and plan it again."
+        )
+    results = []
+    if plan.units != ():
+        progress("Reading the workspace", 0, 1)
+        case = stored_case(workspace, plan.days(batch), plan.units, plan.as_of)
+        results = settle_days(case, plan.days(batch), plan.readings, progress)
+    if plan.units:  # a transfer loaded since the plan was made may have drawn other units into the case
+        results = [day for day in results if unit_key(day.unit_id) in plan.units]
+    park(workspace.store, _name(plan, batch), f"runs/{plan.month}", results)
+
+
+def record_run(workspace: Workspace, plan: Plan, *, by: str | None = None) -> Run:
+    """Make the run visible, in one commit. Called again, it gives the same run."""
+    with workspace.write() as db:
+        if recorded := runs_where(workspace, schema.runs.c.token == plan.token):
+            return recorded[0]
+        names = [_name(plan, batch) for batch in range(len(plan.batches))]
+        for name, days in zip(names, plan.batches, strict=True):
+            if not workspace.store.has(name):
+                raise RefusedError(
+                    f"The run cannot be recorded: {days.first} to {days.last} is not settled yet."
+                )
+        number = next_number(db, schema.runs)
+        pinned = {"token": plan.token, "month": plan.month, "as_of": plan.as_of}
+        made_with = {"readings": as_json(plan.readings.as_text()), "code_version": plan.code_version}
+        db.execute(schema.runs.insert(), {"number": number} | pinned | made_with | stamp(by))
+        for table in (schema.run_days, schema.run_events, schema.run_queries) if plan.reuses else ():
+            _carry_over(db, table, plan, number)
+        for results in (parked(workspace.store, name) for name in names):
+            insert_rows(db, schema.run_days, keyed(results.day_rows(), number))
+            insert_rows(db, schema.run_events, keyed(results.event_rows(), number))
+            insert_rows(db, schema.run_queries, keyed(results.query_rows(), number))
+        return get_run(workspace, number)
+
+
+def _carry_over(db: Connection, table: Table, plan: Plan, number: int) -> None:
+    columns = [literal(number) if column.name == "run" else column for column in table.c]
+    kept = select(*columns).where(table.c.run == plan.reuses, table.c.unit_key.not_in(plan.units or ()))
+    db.execute(table.insert().from_select(table.c.keys(), kept))
+
+
+def _name(plan: Plan, batch: int) -> str:
+    return f"runs/batches/{plan.token}/{batch}.json"

@@ -1,0 +1,1 @@
+"""Where a workspace keeps things: a database for records, and a store for bulk."""

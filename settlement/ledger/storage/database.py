@@ -1,0 +1,129 @@
+"""Connections, the one write lock, and migrations."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from sqlalchemy import URL, Connection, NullPool, Table, create_engine, exc, func, inspect, make_url, select
+from sqlalchemy import column as sql_column
+from sqlalchemy import table as sql_table
+
+from market.problems import RefusedError, StorError, bad_input
+
+VERSION_TABLE = "stor_schema_version"  # not Alembic's default, which Airflow's own database uses
+_MIGRATIONS = Path(__file__).with_name("migrations")
+_LOCK_ID = 0x53544F52  # "STOR"
+_LOCK_WAIT_SECONDS = 3600
+
+
+class StorageError(StorError):
+    """The database or the store failed. Whatever was under way is undone, and may be tried again."""
+
+
+def database_url(text: str) -> URL:
+    remedy = "Set STOR_DATABASE_URL to postgresql://USER@HOST/NAME, or unset it to use SQLite"
+    try:
+        url = make_url(text)
+    except (exc.ArgumentError, ValueError):
+        raise bad_input("the database's URL cannot be read", remedy) from None
+    if url.drivername in ("postgres", "postgresql"):
+        return url.set(drivername="postgresql+psycopg")
+    is_file = url.get_backend_name() == "sqlite" and url.database not in (None, "", ":memory:")
+    if not is_file and url.get_backend_name() != "postgresql":
+        raise bad_input("the database is neither PostgreSQL nor an SQLite file", remedy)
+    return url
+
+
+class Database:
+    def __init__(self, url: URL) -> None:
+        self.url = url
+        self._is_sqlite = url.get_backend_name() == "sqlite"
+        self._current = threading.local()
+        options = {"timeout": _LOCK_WAIT_SECONDS, "isolation_level": None} if self._is_sqlite else {}
+        try:
+            # No pool, so that no connection is left open for a forked worker to share.
+            self._engine = create_engine(url, poolclass=NullPool, connect_args=options)
+        except (ImportError, exc.NoSuchModuleError):
+            remedy = "Install stor-settlement[postgres], and start the URL with postgresql://"
+            raise bad_input("the PostgreSQL driver is not installed", remedy) from None
+
+    @contextmanager
+    def read(self) -> Iterator[Connection]:
+        """Inside `write`, this is the same connection, and sees what has been written so far."""
+        if current := getattr(self._current, "connection", None):
+            yield current
+            return
+        try:
+            with self._engine.connect() as connection:
+                if self._is_sqlite:
+                    connection.exec_driver_sql("PRAGMA foreign_keys = ON")
+                self._current.connection, self._current.writing = connection, False
+                yield connection
+        except (exc.DBAPIError, OverflowError) as error:
+            cause = str(getattr(error, "orig", error)).strip().partition("\n")[0]
+            raise StorageError(
+                f"The database {self.url} failed: {cause}. Check that it is there, is sound and has room, "
+                "then try again."
+            ) from error
+        finally:
+            self._current.connection = None
+
+    @contextmanager
+    def write(self) -> Iterator[Connection]:
+        """One transaction, with every other writer kept waiting. Nested, it joins the outer one."""
+        with self.read() as connection:
+            if self._current.writing:
+                yield connection
+                return
+            self._current.writing = True
+            try:
+                if self._is_sqlite:
+                    connection.exec_driver_sql("BEGIN IMMEDIATE")
+                else:
+                    connection.execute(select(func.pg_advisory_xact_lock(_LOCK_ID)))
+                yield connection
+                connection.commit()
+            except BaseException:
+                connection.rollback()
+                raise
+            finally:
+                self._current.writing = False
+
+    def revision(self) -> str | None:
+        """The stored format, or None if nothing is stored. Refuses one that this version does not know."""
+        with self.read() as connection:
+            if not inspect(connection).has_table(VERSION_TABLE):
+                return None
+            found: str | None = connection.scalar(select(sql_table(VERSION_TABLE, sql_column("version_num"))))
+        if found is not None and found not in known_revisions():
+            raise RefusedError(
+                f"The workspace is in format {found}, from a newer version of stor; this one knows formats "
+                f"up to {known_revisions()[-1]}. Nothing was changed. Upgrade stor-settlement."
+            )
+        return found
+
+    def migrate(self) -> None:
+        from alembic import command  # slow to import, and seldom needed
+        from alembic.config import Config
+
+        with self.write() as connection:
+            self.revision()  # a newer version may have held the lock first
+            config = Config(attributes={"connection": connection})
+            config.set_main_option("script_location", str(_MIGRATIONS).replace("%", "%%"))
+            command.upgrade(config, "head")
+
+
+def known_revisions() -> list[str]:
+    return sorted(path.name[:4] for path in (_MIGRATIONS / "versions").glob("[0-9]*.py"))
+
+
+def next_number(connection: Connection, table: Table) -> int:
+    """Call it inside `write`."""
+    return (connection.scalar(select(func.max(table.c.number))) or 0) + 1
+
+
+def insert_rows(connection: Connection, table: Table, rows: list[dict[str, Any]]) -> None:
+    if rows:
+        connection.execute(table.insert(), rows)

@@ -1,0 +1,1 @@
+"""The stored formats, oldest first. A released migration never changes."""

@@ -1,0 +1,183 @@
+"""The tables as they are today. Rows are only ever added. A change here needs a migration.
+
+A column whose name ends in `_at` is an `Instant`. A `unit_key` is a unit's id with its letter case folded.
+"""
+
+from typing import Any
+
+from sqlalchemy import BigInteger, Boolean, Column, Date, ForeignKey, Index, Integer, MetaData, Table, Text
+
+from settlement.ledger.storage.columns import MonthText, Pence
+
+metadata = MetaData()
+
+
+def _required(kind: Any, *names: str) -> list[Column[Any]]:
+    return [Column(name, kind, nullable=False) for name in names]
+
+
+def _number() -> Column[int]:
+    """Given under the workspace's lock, not by a sequence, so that the numbers have no gaps."""
+    return Column("number", Integer, primary_key=True, autoincrement=False)
+
+
+def _link(name: str, table: str, **options: Any) -> Column[int]:
+    return Column(name, Integer, ForeignKey(f"{table}.number"), **({"nullable": False} | options))
+
+
+identity = Table("workspace", metadata, Column("id", Text, primary_key=True))
+
+loads = Table(
+    "loads",
+    metadata,
+    _number(),
+    *_required(Text, "kind", "made_by", "reason", "timezone"),
+    *_required(BigInteger, "made_at"),
+    _link("retracts", "loads", nullable=True, unique=True),
+    *_required(Text, "bm_tenures"),  # JSON: the BM unit ids by which Elexon's rows were picked out
+)
+
+load_files = Table(
+    "load_files",
+    metadata,
+    _link("load", "loads", index=True),
+    *_required(Text, "name", "sha256"),
+    *_required(BigInteger, "size"),
+    *_required(Boolean, "read_again"),  # only for BM units registered since it was first loaded
+)
+
+load_changes = Table(
+    "load_changes",
+    metadata,
+    _link("load", "loads", index=True),
+    *_required(Text, "kind", "unit_key"),
+    *_required(Date, "first_day", "last_day"),
+    *_required(BigInteger, "new", "corrected", "unchanged", "removed"),
+)
+
+records = Table(
+    "records",
+    metadata,
+    _link("load", "loads", index=True),
+    *_required(Text, "kind", "unit_key"),
+    Column("secondary_key", Text),
+    Column("instruction_id", Text, index=True),
+    *_required(Date, "first_day", "last_day"),  # the service days for which the row must be fetched
+    *_required(Boolean, "withdrawn"),
+    *_required(Text, "body"),  # JSON
+    Index("ix_records_days", "kind", "last_day", "first_day", "unit_key"),
+)
+
+parts = Table(  # a row for each row group of Parquet
+    "parts",
+    metadata,
+    _link("load", "loads", index=True),
+    _link("rank", "loads"),  # the load that first brought the file, which decides what corrects what
+    *_required(Text, "kind", "unit_id", "unit_key", "path"),
+    *_required(Integer, "row_group"),
+    *_required(BigInteger, "first_at", "last_at"),
+    Index("ix_parts_times", "last_at", "first_at"),
+)
+
+runs = Table(
+    "runs",
+    metadata,
+    _number(),
+    Column("token", Text, nullable=False, unique=True),
+    *_required(MonthText, "month"),
+    _link("as_of", "loads"),
+    *_required(Text, "readings", "code_version", "made_by"),
+    *_required(BigInteger, "made_at"),
+)
+
+run_days = Table(
+    "run_days",
+    metadata,
+    _link("run", "runs", primary_key=True),
+    Column("service_day", Date, primary_key=True),
+    Column("unit_id", Text, primary_key=True),
+    *_required(Text, "unit_key", "provider_id"),
+    *_required(Boolean, "is_line"),
+    *_required(Pence, "availability_pence", "utilisation_pence", "contract_value_pence"),
+    *_required(Text, "path"),  # with the next two, where the working is in the store
+    *_required(BigInteger, "position", "size"),
+)
+
+run_events = Table(
+    "run_events",
+    metadata,
+    _link("run", "runs", index=True),
+    *_required(Date, "service_day"),
+    *_required(Text, "unit_id", "unit_key", "provider_id", "code", "paragraph", "detail"),
+    *_required(BigInteger, "window_start", "occurred_at"),
+    *_required(Integer, "periods_lost", "periods_deducted"),
+)
+
+run_queries = Table(
+    "run_queries",
+    metadata,
+    _link("run", "runs", index=True),
+    *_required(Date, "service_day"),
+    *_required(Text, "unit_id", "unit_key", "provider_id", "kind", "detail"),
+    Column("query_id", Text, nullable=False, index=True),
+)
+
+answers = Table(
+    "answers",
+    metadata,
+    _number(),
+    *_required(Text, "query_id", "reason", "made_by"),
+    *_required(BigInteger, "made_at"),
+)
+
+manual_adjustments = Table(
+    "manual_adjustments",
+    metadata,
+    _number(),
+    *_required(Text, "provider_id"),
+    *_required(MonthText, "month"),
+    Column("service_day", Date),
+    Column("unit_id", Text),
+    *_required(Pence, "amount_pence"),
+    *_required(Text, "reason", "made_by"),
+    *_required(BigInteger, "made_at"),
+)
+
+statements = Table(
+    "statements",
+    metadata,
+    _number(),
+    *_required(Text, "kind", "provider_id"),
+    *_required(MonthText, "month"),
+    Column("final_month", MonthText),  # null unless final, so that the index below allows one final only
+    _link("run", "runs"),
+    *_required(Date, "issued_on", "dispute_by", "payment_due"),
+    *_required(Pence, "availability_pence", "utilisation_pence", "adjustments_pence", "vat_pence"),
+    *_required(Integer, "open_queries"),
+    *_required(Text, "provider", "adjustments", "answers"),  # JSON, as they stood
+    *_required(Text, "made_by"),
+    *_required(BigInteger, "made_at"),
+    Index("ix_statements_one_final", "final_month", "provider_id", unique=True),
+)
+
+entries = Table(  # the money on final statements
+    "entries",
+    metadata,
+    _link("statement", "statements", primary_key=True),
+    Column("position", Integer, primary_key=True, autoincrement=False),
+    *_required(Text, "kind", "provider_id"),  # line, adjustment or manual
+    Column("month", MonthText, nullable=False, index=True),
+    Column("service_day", Date),
+    Column("unit_id", Text),
+    *_required(Pence, "availability_pence", "utilisation_pence", "manual_pence"),
+    _link("run", "runs", nullable=True),
+    _link("manual_adjustment", "manual_adjustments", nullable=True, unique=True),
+    *_required(Text, "cause"),
+)
+
+closed_months = Table(  # issued to every provider, so anything more is an adjustment
+    "closed_months",
+    metadata,
+    Column("month", MonthText, primary_key=True),
+    *_required(BigInteger, "made_at"),
+)

@@ -1,0 +1,100 @@
+"""Open a workspace: its database and its store."""
+
+import json
+import os
+from contextlib import AbstractContextManager, suppress
+from pathlib import Path
+
+from sqlalchemy import URL, Connection, select
+
+from market.problems import InputError, Source, bad_input
+from market.tables.output import MARKER, mark_output, own_output
+from settlement.ledger.storage import schema
+from settlement.ledger.storage.database import Database, database_url, known_revisions
+from settlement.ledger.storage.store import Store
+
+_STORE_ENTRIES = ("workspaces", "loads", "runs")
+
+
+class Workspace:
+    """It holds no open connection or file, so it needs no closing and threads may share it."""
+
+    def __init__(self, database: Database, store: Store) -> None:
+        self.database, self.store = database, store
+
+    @classmethod
+    def open(
+        cls,
+        home: Path | None = None,
+        *,
+        database: str | None = None,
+        store: str | None = None,
+        create: bool = False,
+    ) -> "Workspace":
+        """What is not given comes from STOR_HOME, STOR_DATABASE_URL and STOR_STORE_URL.
+
+        An older format is migrated, and a newer one refused. Without `create`, the workspace must exist.
+        """
+        home = (home or Path(os.environ.get("STOR_HOME") or "stor-data")).expanduser().absolute()
+        given = database or os.environ.get("STOR_DATABASE_URL")
+        url = database_url(given) if given else URL.create("sqlite", database=str(home / "ledger.sqlite"))
+        place = store or os.environ.get("STOR_STORE_URL") or str(home / "store")
+        workspace = cls(Database(url), Store.at(place))
+        workspace._prepare(create)
+        return workspace
+
+    def read(self) -> AbstractContextManager[Connection]:
+        return self.database.read()
+
+    def write(self) -> AbstractContextManager[Connection]:
+        """One transaction under the workspace's lock. Ledger functions called inside it join it."""
+        return self.database.write()
+
+    def _prepare(self, create: bool) -> None:
+        url = self.database.url
+        file = Path(url.database or "").absolute() if url.get_backend_name() == "sqlite" else None
+        revision = None if file and not os.path.isfile(file) else self.database.revision()  # noqa: PTH113
+        if revision is None and not create:
+            raise _absent(str(file or url))
+        if file and create:
+            _keep_out_of_input(file.parent, (file.name, f"{file.name}-journal"))
+        if revision != known_revisions()[-1]:
+            self.database.migrate()
+        self._pair_with_store()
+        if create and (folder := self.store.folder):
+            _keep_out_of_input(folder, _STORE_ENTRIES)
+
+    def _pair_with_store(self) -> None:
+        """A worker that is given the wrong store would otherwise write where no other can read."""
+        with self.read() as db:
+            in_use = db.scalar(select(schema.loads.c.number).limit(1))
+            token = f"workspaces/{db.scalar(select(schema.identity))}"
+        if self.store.has(token):
+            return
+        if in_use:
+            remedy = "Set STOR_HOME or STOR_STORE_URL to the store that goes with it, or restore that store"
+            raise bad_input(f"{self.store} is not the store of the database {self.database.url}", remedy)
+        self.store.write(token, b"")
+
+
+def _absent(place: str) -> InputError:
+    return bad_input(
+        f"there is no workspace at {place}", "Start one with `stor load`, or set STOR_HOME to one that exists"
+    )
+
+
+def _keep_out_of_input(folder: Path, names: tuple[str, ...]) -> None:
+    """A workspace may lie inside a folder of input."""
+    if own_output(folder, named=True).issuperset(names):
+        return
+    marked = {}
+    with suppress(OSError, ValueError, TypeError):
+        marked = dict(json.loads((folder / MARKER).read_bytes()))
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        mark_output(folder, marked | dict.fromkeys(names, False))
+    except OSError as error:
+        cause = f"a workspace cannot be kept here ({error.strerror})"
+        raise bad_input(
+            cause, "Set STOR_HOME to a folder that you may write to", Source(str(folder))
+        ) from None
