@@ -51,8 +51,8 @@ def _sites(non_bm: int, bm: int, providers: int) -> Iterator[Site]:
             if prefix == "SYNBM":
                 yield Site(*ids, "bm", draw.randint(15, 55), price, recovery, bids=True)
             else:
-                kind = "demand" if draw.random() < 0.2 else "generator"
-                yield Site(*ids, kind, draw.randint(3, 22), price, recovery, draw.random() < 0.25)
+                is_demand, mw, optional = draw.random() < 0.2, draw.randint(3, 22), draw.random() < 0.25
+                yield Site(*ids, "demand" if is_demand else "generator", mw, price, recovery, optional)
 
 
 def main() -> int:
@@ -66,7 +66,8 @@ def main() -> int:
     parser.add_argument("--seed", type=int, default=1)
     options, started = vars(parser.parse_args()), time.perf_counter()
     try:
-        readings = write_national_month(**options | {"month": Month.parse(options["month"])})
+        options["month"] = Month.parse(options["month"])
+        readings = write_national_month(**options)
     except (StorError, OSError) as error:
         print(error, file=sys.stderr)
         return 2

@@ -28,9 +28,10 @@ def demo(
     show_notes(made.notes)
     show_month(made.settled.result, made.settled.statements, made.results)
     say(f"Input:      {made.input} (a template of every table)")
-    folder, what_if = (shlex.quote(str(path)) for path in (made.input, out / "what-if"))
+    folder, home, what_if = (shlex.quote(str(out / name)) for name in ("input", "workspace", "what-if"))
     unit_id, day = SHOWCASE
     say(f"\nNext, open a statement, or see why {unit_id} lost pay on {day.day} {day:%B}:")
+    say(f"  export STOR_HOME={home}  # keeps synthetic data out of your real workspace")
     say(f"  stor load {folder}\n  stor run --month {DEMO_MONTH}\n  stor explain {unit_id} {day}")
     say("Or settle again under another reading of the terms:")
     say(f"  stor settle {folder} --month {DEMO_MONTH} --out {what_if} --reading continuity=CDEL")

@@ -7,7 +7,7 @@ from settlement.statements.tables import SERVICE_DAY, UNIT, ZONE, Column, Format
 
 _EVENTS = (
     *(SERVICE_DAY, UNIT, Column("Window (London)", Format.CLOCK, 11)),
-    *(Column("Occurred (London)", Format.TIME, 17), ZONE),
+    *(Column("Occurred (London)", Format.TIME, 18), ZONE),
     *(Column("Code", Format.TEXT, 8), Column("Paragraph", Format.TEXT, 12)),
     Column("What happened", Format.TEXT, 38),
     *(Column("Periods lost", Format.COUNT, 9), Column("Ramping periods", Format.COUNT, 9)),

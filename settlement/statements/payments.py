@@ -41,10 +41,10 @@ _WINDOWS = (
         Column("End (London)", Format.CLOCK, 11),
     ),
     *(ZONE, _MW, _PRICE),
-    *(Column(heading, Format.COUNT, 9) for heading in ("Periods", "Lost", "Deducted (XF, XM)", "Paid")),
+    *(Column(heading, Format.COUNT, 10) for heading in ("Periods", "Lost", "Deducted (XF, XM)", "Paid")),
     Column("Not earned", Format.POUNDS_3, 14),
     Column("Amount", Format.POUNDS_3, 16),
-    Column("Why", Format.TEXT, 62),
+    Column("Why", Format.TEXT, 52),
 )
 _ENERGIES = ("Delivered MWh", "Cap MWh", "Paid MWh")
 _SEGMENTS = (
@@ -53,7 +53,7 @@ _SEGMENTS = (
     *(Column(heading, Format.MWH, 11) for heading in _ENERGIES),
     Column("Price (£/MWh)", Format.PRICE, 11),
     Column("Amount", Format.POUNDS_5, 18),
-    Column("Note", Format.TEXT, 36),
+    Column("Note", Format.TEXT, 30),
 )
 _ADJUSTMENTS = (
     *(Column("Month adjusted", Format.TEXT, 17), SERVICE_DAY, UNIT),

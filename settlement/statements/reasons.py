@@ -18,10 +18,10 @@ def codes(day: UnitDay) -> str:
 
 def why(result: WindowResult) -> str:
     """A line of text for each reason."""
-    transfers = [f"{unit.unit_id} ({plain(unit.mw)} MW)" for unit in result.judged if unit.transfer]
+    transfers = [f"{plain(unit.mw)} MW to {unit.unit_id}" for unit in result.judged if unit.transfer]
     if not transfers and not result.findings:
         return ""
-    transferred = [f"Transferred to {', '.join(transfers)} (20)."] if transfers else []
+    transferred = [f"Transferred under paragraph 20: {', '.join(transfers)}."] if transfers else []
     return "\n".join(dict.fromkeys([*transferred, *_costs(result), *_set_aside(result)]))
 
 

@@ -50,7 +50,7 @@ class Table(NamedTuple):
 
 SERVICE_DAY = Column("Service day", Format.DAY, 17)
 UNIT = Column("Unit", Format.ID, 12)
-ZONE = Column("Zone", Format.TEXT, 7)
+ZONE = Column("Zone", Format.TEXT, 8)
 
 
 def sums(columns: Sequence[Column], rows: Sequence[Row], headings: Iterable[str]) -> dict[str, Any]:

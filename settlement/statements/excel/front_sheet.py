@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from datetime import date
-from math import ceil
 
 from openpyxl.worksheet.hyperlink import Hyperlink
 from openpyxl.worksheet.worksheet import Worksheet
@@ -11,11 +10,12 @@ from settlement.statements import front
 from settlement.statements.excel import styles as looks
 from settlement.statements.excel.sheets import set_up_page
 from settlement.statements.excel.styles import Look, Styles, Value
+from settlement.statements.excel.text import height_for
 from settlement.statements.statement import Statement
 from settlement.statements.tables import Format
 
 _WIDTHS = dict(zip("ABCDEF", (22, 17, 15, 16, 16, 17), strict=True))
-_LINE_CHARACTERS, _LINE_POINTS, _TALLEST_ROW = 80, 13.5, 409
+_FACT_WIDTH = sum(_WIDTHS.values()) - _WIDTHS["A"]
 _RULED = looks.BODY._replace(wrap=False)
 _UNIT_HEADINGS = ("Unit", "Contract value", "Not earned", "Availability", "Utilisation", "Total")
 
@@ -31,6 +31,7 @@ class FrontSheet:
             self._sheet.column_dimensions[letter].width = width
         self._add([f"STOR Monthly Statement, {statement.month.name}"], looks.TITLE)
         self._add([front.status(statement)], looks.SECTION if statement.issue else looks.WARNING)
+        self._sheet.row_dimensions[1].height, self._sheet.row_dimensions[2].height = 26, 20
         self._row += 1
         for label, value in front.particulars(statement):
             self._fact(label, value)
@@ -63,6 +64,8 @@ class FrontSheet:
         self._add(_UNIT_HEADINGS, looks.HEADING, kinds)
         for row in units:
             self._add(row, looks.BODY, kinds)
+            if height := height_for(row[0], _WIDTHS["A"]):
+                self._sheet.row_dimensions[self._row].height = height
         self._add(total, looks.TOTAL, kinds)
 
     def _terminated(self) -> None:
@@ -88,8 +91,8 @@ class FrontSheet:
         kind = (
             Format.ID if isinstance(value, str) else Format.DAY if isinstance(value, date) else Format.COUNT
         )
-        lines = sum(ceil(len(line) / _LINE_CHARACTERS) or 1 for line in str(value).splitlines())
-        self._styles.put(self._sheet, self._row, 2, value, Look(wrap=lines > 1, left=True), kind)
-        if lines > 1:  # Excel does not fit a row to merged cells by itself
+        height = height_for(str(value), _FACT_WIDTH)
+        self._styles.put(self._sheet, self._row, 2, value, Look(wrap=bool(height), left=True), kind)
+        if height:
             self._sheet.merge_cells(f"B{self._row}:F{self._row}")
-            self._sheet.row_dimensions[self._row].height = min(_TALLEST_ROW, lines * _LINE_POINTS)
+            self._sheet.row_dimensions[self._row].height = height

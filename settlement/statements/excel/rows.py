@@ -7,7 +7,7 @@ those are set into the gap here, in the same form.
 
 import io
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from datetime import date
+from datetime import date, datetime, timedelta
 from functools import lru_cache
 from typing import Any, NamedTuple
 from xml.sax.saxutils import escape
@@ -15,15 +15,15 @@ from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 from openpyxl import Workbook
 from openpyxl.utils import get_column_letter
-from openpyxl.utils.datetime import to_excel
 from openpyxl.writer.excel import ExcelWriter
 
 from market.calendar.instants import LONDON, Instant, to_datetime
 from settlement.statements.excel.styles import BODY, Styles
-from settlement.statements.excel.text import cell_text
+from settlement.statements.excel.text import cell_text, height_for
 from settlement.statements.tables import Format, Table
 
 _EMPTY = "/>"
+_DAY_ZERO = datetime(1899, 12, 30)  # Excel counts days from here
 
 
 class Body(NamedTuple):
@@ -31,18 +31,31 @@ class Body(NamedTuple):
     next_row: int  # a row that openpyxl writes, before which the body belongs
 
 
-def body_xml(table: Table, first_row: int, styles: Styles) -> bytes:
+def body_xml(table: Table, first_row: int, widths: Sequence[float], styles: Styles) -> bytes:
     if not table.rows:
         return b""
     cells = (
-        f'<c r="{get_column_letter(at)}{{0}}" s="{styles.style_id(BODY, column.format)}"{{{at}}}'
+        f'<c r="{get_column_letter(at)}{{0}}" s="{styles.style_id(BODY, column.format)}"{{{at + 1}}}'
         for at, column in enumerate(table.columns, 1)
     )
-    template = f'<row r="{{0}}">{"".join(cells)}</row>'
-    by_column = zip(table.columns, zip(*table.rows, strict=True), strict=True)
-    contents = (_contents(column.format, values) for column, values in by_column)
+    template = f'<row r="{{0}}"{{1}}>{"".join(cells)}</row>'
+    kinds, by_column = [column.format for column in table.columns], list(zip(*table.rows, strict=True))
     numbers = map(str, range(first_row, first_row + len(table.rows)))
-    return "".join(map(template.format, numbers, *contents)).encode()
+    heights = _heights(kinds, by_column, widths)
+    return "".join(map(template.format, numbers, heights, *map(_contents, kinds, by_column))).encode()
+
+
+def _heights(
+    kinds: Sequence[Format], by_column: Sequence[Sequence[Any]], widths: Sequence[float]
+) -> list[str]:
+    """Each row's attributes, which are none unless its text wraps."""
+    heights = [0] * len(by_column[0])
+    for kind, values, width in zip(kinds, by_column, widths, strict=True):
+        if kind in (Format.TEXT, Format.ID) and any(height_for(text, width) for text in set(values)):
+            heights = [
+                max(so_far, height_for(text, width)) for so_far, text in zip(heights, values, strict=True)
+            ]
+    return [f' ht="{points}" customHeight="1"' if points else "" for points in heights]
 
 
 def _contents(kind: Format, values: Sequence[Any]) -> Iterable[str]:
@@ -61,14 +74,15 @@ def _text(text: str | None) -> str:
 
 @lru_cache(maxsize=4096)
 def _day(day: date | None) -> str:
-    return _EMPTY if day is None else f"><v>{int(to_excel(day))}</v></c>"
+    return _EMPTY if day is None else f"><v>{(day - _DAY_ZERO.date()).days}</v></c>"
 
 
 @lru_cache(maxsize=4096)
 def _london_time(instant: Instant | None) -> str:
     if instant is None:
         return _EMPTY
-    return f"><v>{to_excel(to_datetime(instant, LONDON).replace(tzinfo=None))}</v></c>"
+    wall_clock = to_datetime(instant, LONDON).replace(tzinfo=None)
+    return f"><v>{(wall_clock - _DAY_ZERO) / timedelta(days=1)}</v></c>"
 
 
 _CONTENT: dict[Format, Callable[[Any], str]] = {

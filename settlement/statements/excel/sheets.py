@@ -7,7 +7,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 
 from settlement.statements.excel.rows import Body, body_xml
 from settlement.statements.excel.styles import HEADING, LABEL, SECTION, TOTAL, Styles
-from settlement.statements.excel.text import header_text
+from settlement.statements.excel.text import header_text, short_name
 from settlement.statements.front import status
 from settlement.statements.statement import Statement
 from settlement.statements.tables import Format, Table
@@ -17,12 +17,16 @@ _WIDEST_ID = 40
 
 
 def lay_out(sheet: Worksheet, table: Table, statement: Statement, styles: Styles) -> Body:
-    title = f"{table.title}: {statement.provider.name}, {statement.month.name} ({status(statement)})"
+    title = (
+        f"{table.title}: {short_name(statement.provider.name)}, {statement.month.name} ({status(statement)})"
+    )
     styles.put(sheet, 1, 1, title, SECTION, Format.TEXT)
     styles.put(sheet, 2, 1, table.note, LABEL, Format.TEXT)
+    sheet.row_dimensions[1].height = 20
+    widths = [_width(table, at) for at in range(len(table.columns))]
     for at, column in enumerate(table.columns, 1):
         styles.put(sheet, HEADING_ROW, at, column.heading, HEADING, _aligned_as(column.format))
-        sheet.column_dimensions[get_column_letter(at)].width = _width(table, at - 1)
+        sheet.column_dimensions[get_column_letter(at)].width = widths[at - 1]
     last_row = HEADING_ROW + len(table.rows)
     # A thin empty row keeps the totals out of a filter or a sort.
     sheet.row_dimensions[last_row + 1].height = 4
@@ -36,7 +40,7 @@ def lay_out(sheet: Worksheet, table: Table, statement: Statement, styles: Styles
     sheet.auto_filter.ref = f"A{HEADING_ROW}:{get_column_letter(len(table.columns))}{last_row}"
     sheet.print_title_rows = f"{HEADING_ROW}:{HEADING_ROW}"
     set_up_page(sheet, statement, landscape=True)
-    return Body(body_xml(table, HEADING_ROW + 1, styles), last_row + 1)
+    return Body(body_xml(table, HEADING_ROW + 1, widths, styles), last_row + 1)
 
 
 def _aligned_as(kind: Format) -> Format:

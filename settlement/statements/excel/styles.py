@@ -28,8 +28,8 @@ _NUMBER_FORMATS = {
         for kind, places in (
             (Format.POUNDS, "00"),
             (Format.PRICE, "00####"),
-            (Format.POUNDS_3, "000"),
-            (Format.POUNDS_5, "00000"),
+            (Format.POUNDS_3, "00?"),
+            (Format.POUNDS_5, "00???"),
         )
     },
 }
