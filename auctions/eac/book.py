@@ -102,6 +102,10 @@ class Book:
     max_price: Pence
 
     @cached_property
+    def baskets(self) -> list[Basket]:
+        return [basket for family in self.families for basket in family.baskets]
+
+    @cached_property
     def sells(self) -> list[SellOrder]:
         return [order for family in self.families for order in family.orders]
 

@@ -93,8 +93,15 @@ def _audit(rows: Sequence[Line], limits: PriceLimits, partial: bool | None) -> I
     if any(row.executed_mw is None for row in results.sells):
         yield unchecked("9.3", "the rounding of sell rows that have no executedQuantity")
     yield from surpluses.one_price_each(results, limits)
-    for check in _CHECKS:
-        yield from check(results)
+    findings = [finding for check in _CHECKS for finding in check(results)]
+    yield from findings
+    if (
+        partial is None
+        and sum(finding.paragraph == "9.2.13" for finding in findings) >= _FEWEST_SHORT_MARKETS
+    ):
+        yield Finding(
+            Verdict.DOUBT, "9.2.13", "so many imbalances may mean missing rows; if so, use --partial"
+        )
     yield from surpluses.prices_cannot_fall(results, limits)
 
 

@@ -7,13 +7,10 @@ from auctions.eac.book import Book, Market, Pence
 from auctions.eac.clearing.acceptance import Acceptance
 from auctions.eac.clearing.prices import least_cost_prices
 from auctions.eac.clearing.program import Deadline
-from auctions.eac.clearing.search import search
+from auctions.eac.clearing.search import GRACE_SECONDS, SMALL_BOOK_BASKETS, search
 from market.progress import Progress, no_progress
 
-SMALL_BOOK_BASKETS = 200
 LARGE_BOOK_GAP = Fraction(1, 10_000)
-# Acceptances are no use without prices, so pricing gets this long even after the time limit.
-_LEAST_PRICING_SECONDS = 10
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,8 +33,7 @@ def clear(
 ) -> Outcome:
     """`gap` is the share of the welfare that may be left unproven. By default a small book leaves none."""
     if gap is None:
-        baskets = sum(len(family.baskets) for family in book.families)
-        gap = LARGE_BOOK_GAP if baskets > SMALL_BOOK_BASKETS else Fraction(0)
+        gap = LARGE_BOOK_GAP if len(book.baskets) > SMALL_BOOK_BASKETS else Fraction(0)
     deadline = Deadline.after(seconds)
     found = search(book, gap, deadline, progress)
     volumes = dict.fromkeys(book.markets, 0)
@@ -45,8 +41,7 @@ def clear(
         for market, mw in order.legs:
             volumes[market] += found.acceptance.contracted_mw(order, mw)
     progress("Setting prices", 0, 1)
-    pricing = Deadline.after(max(deadline.seconds_left, _LEAST_PRICING_SECONDS))
-    prices = least_cost_prices(book, found.acceptance, volumes, pricing)
+    prices = least_cost_prices(book, found.acceptance, volumes, deadline.at_least(GRACE_SECONDS))
     return Outcome(
         found.acceptance, volumes, prices.pence, found.bound, found.within(gap), prices.proven_least
     )

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import accumulate, chain
 from math import inf
+from threading import Event
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -86,6 +87,9 @@ class Deadline(NamedTuple):
     def after(cls, seconds: float) -> "Deadline":
         return cls(time.monotonic() + seconds)
 
+    def at_least(self, seconds: float) -> "Deadline":
+        return max(self, Deadline.after(seconds))
+
     @property
     def seconds_left(self) -> float:
         return max(0.0, self.at - time.monotonic())
@@ -110,8 +114,20 @@ def is_optimal(highs: Highs) -> bool:
     return highs.getModelStatus() in (HighsModelStatus.kOptimal, HighsModelStatus.kModelEmpty)
 
 
-def is_infeasible(highs: Highs) -> bool:
-    return highs.getModelStatus() == HighsModelStatus.kInfeasible
+def ran_out_of_time(highs: Highs) -> bool:
+    return highs.getModelStatus() == HighsModelStatus.kTimeLimit
+
+
+def run_long(highs: Highs) -> None:
+    """Solve in a thread. HiGHS would otherwise ignore Ctrl-C, or swallow it in a callback."""
+    stop = Event()
+    highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
+    solver = highs.startSolve()
+    try:
+        solver.join()
+    finally:
+        stop.set()
+        solver.join()
 
 
 def answer(highs: Highs) -> list[float] | None:

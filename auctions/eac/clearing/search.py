@@ -15,12 +15,23 @@ from auctions.eac.book import Book
 from auctions.eac.clearing.acceptance import NOTHING, Acceptance, best_ratios
 from auctions.eac.clearing.bound import Bound
 from auctions.eac.clearing.formulation import Formulation
-from auctions.eac.clearing.program import LEAN, Deadline, answer, is_infeasible, is_optimal, suggest
+from auctions.eac.clearing.program import (
+    LEAN,
+    Deadline,
+    answer,
+    is_optimal,
+    ran_out_of_time,
+    run_long,
+    suggest,
+)
 from auctions.eac.clearing.sweep import sweep
 from auctions.eac.clearing.ties import lowest_twins, preferred_optimum
 from market.progress import Progress
 
 EXACT = Fraction(1, 100)  # of a penny: a gap below this is the solver's own arithmetic
+# A first result, and then its prices, each get this long however short the time limit is.
+GRACE_SECONDS = 10
+SMALL_BOOK_BASKETS = 200
 _CHOICES_PER_MARKET = 7
 _FEWEST_MARKETS = 36
 
@@ -40,7 +51,7 @@ def search(book: Book, gap: Fraction, deadline: Deadline, progress: Progress) ->
     best, bound = state.found
     if state.found.within(Fraction(0)):
         bound = Fraction(best.welfare)
-        if not gap and book.families:
+        if 0 < len(book.baskets) <= SMALL_BOOK_BASKETS:
             progress("Breaking ties", 0, 1)
             best = preferred_optimum(book, state.bound.scope(state.bound.welfare - bound), best, deadline)
     return Found(lowest_twins(book, best), max(bound, Fraction(best.welfare)))
@@ -49,7 +60,8 @@ def search(book: Book, gap: Fraction, deadline: Deadline, progress: Progress) ->
 class _Search:
     def __init__(self, book: Book, gap: Fraction, deadline: Deadline, progress: Progress) -> None:
         self._book, self._gap, self._deadline, self._progress = book, gap, deadline, progress
-        self.bound = Bound(book, deadline)
+        self._start_deadline = deadline.at_least(GRACE_SECONDS)
+        self.bound = Bound(book, self._start_deadline)
         self.found = Found(NOTHING, self.bound.welfare)
         self._margin = Fraction(0)  # of the scope in which the result was found
         self._shown = ""
@@ -57,22 +69,21 @@ class _Search:
     def run(self) -> None:
         choices = _CHOICES_PER_MARKET * max(len(self._book.markets), _FEWEST_MARKETS)
         for widening in (1, 4):
-            if not self.found.acceptance.ratios and self._has_work():
+            if not self.found.acceptance.ratios and self._has_work(self._start_deadline):
                 self._start(self.bound.margin_for(choices * widening))
         # The second pass is only for an answer that the solver's usual tolerance let through wrongly.
         for tolerance in (1e-6, 1e-9):
-            if self._has_work():
+            if self._has_work(self._deadline):
                 self._prove(tolerance)
 
-    def _has_work(self) -> bool:
-        return not self.found.within(self._gap) and self._deadline.seconds_left > 0
+    def _has_work(self, deadline: Deadline) -> bool:
+        return not self.found.within(self._gap) and deadline.seconds_left > 0
 
     def _start(self, margin: Fraction) -> None:
         model = Formulation(self._book, self.bound.scope(margin))
         slack = float(self._gap * self.bound.welfare) / 4
-        self._consider(
-            model, sweep(model, slack, self._deadline, partial(self._progress, "Finding a result"))
-        )
+        progress = partial(self._progress, "Finding a result")
+        self._consider(model, sweep(model, slack, self._start_deadline, progress))
         if self.found.acceptance.ratios:
             self._margin = margin
 
@@ -90,10 +101,11 @@ class _Search:
         )
         suggest(highs, {column: best.accepts(family) for family, column in model.taken.items()})
         highs.cbMipInterrupt.subscribe(self._show)
-        highs.run()
+        run_long(highs)
         self._consider(model, answer(highs))
         inside = _proven_bound(highs, any(model.program.whole))
-        if inside is not None:
+        # A bound below a result that lies in the scope is the solver's mistake, and proves nothing.
+        if inside is not None and inside >= self.found.acceptance.welfare - 1:
             self.found = self.found._replace(bound=min(bound, max(inside, self.bound.welfare - margin)))
 
     def _consider(self, model: Formulation, values: list[float] | None) -> None:
@@ -113,10 +125,8 @@ class _Search:
 
 def _proven_bound(highs: Highs, has_binaries: bool) -> Fraction | None:
     """The most welfare inside the scope, if the solver proved anything."""
-    if is_infeasible(highs):
-        return Fraction(0)
     info = highs.getInfo()
     if not has_binaries:
         return Fraction(info.objective_function_value) if is_optimal(highs) else None
-    searched = info.valid and info.mip_node_count >= 0 and isfinite(info.mip_dual_bound)
+    searched = (is_optimal(highs) or ran_out_of_time(highs)) and isfinite(info.mip_dual_bound)
     return Fraction(info.mip_dual_bound) if searched else None

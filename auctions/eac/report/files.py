@@ -43,7 +43,7 @@ def _window(window: Span) -> Cells:
 class _Report:
     def __init__(self, admission: Admission, outcome: Outcome) -> None:
         self._admission, self._outcome = admission, outcome
-        self._baskets = [basket for family in admission.book.families for basket in family.baskets]
+        self._baskets = admission.book.baskets
         self._reasons = reasons(admission.book, outcome)
         self._prices = {market: Decimal(pence).scaleb(-2) for market, pence in outcome.prices.items()}
         rows: list[SellRow | BuyRow] = [*admission.sell_rows, *admission.buy_rows]

@@ -137,10 +137,13 @@ def test_the_order_of_rows_changes_nothing(orders):
 
 
 def test_with_no_time_the_result_is_valid_and_says_how_far_from_proven_it_is(orders):
-    crowd(orders, 60)
-    best, stopped = orders.clear().totals, orders.clear(seconds=0).totals
-    assert stopped.status == "stopped"
-    assert stopped.welfare_gbp < best.welfare_gbp <= stopped.welfare_bound_gbp
+    orders.basket(parent(1, DCL=6))
+    orders.basket(parent(2, DCL=6))
+    orders.buy("DCL", 10, 5)
+    totals = orders.clear(seconds=0).totals
+    # Only a search can show that the second basket cannot be cut to 4 MW, for another 12.
+    assert (totals.welfare_gbp, totals.welfare_bound_gbp, totals.gap_percent) == (24, 36, 50)
+    assert (totals.status, orders.clear().totals.status) == ("stopped", "optimal")
 
 
 def test_a_result_that_fails_the_audit_is_not_written(orders, monkeypatch):
