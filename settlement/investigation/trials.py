@@ -9,12 +9,14 @@ from defaults import rules
 from defaults.findings import Finding
 from market.calendar.windows import Window
 from market.money import NO_MONEY, plain
+from market.problems import Source, bad_input
 from market.readings import CHOICES, Readings
 from market.register.determinations import WAIVABLE, Determination
 from settlement.calculation.case import Case
 from settlement.calculation.results import UnitDay
 from settlement.calculation.unit import settle_unit
 from settlement.investigation.wording import clock
+from settlement.ledger.runs.summary import Line
 
 TOLERANCE = "standby_tolerance_mw"
 
@@ -24,12 +26,15 @@ class Money(NamedTuple):
     utilisation_gbp: Decimal = NO_MONEY
 
     @classmethod
-    def of(cls, day: UnitDay | None) -> "Money":
+    def of(cls, day: UnitDay | Line | None) -> "Money":
         return cls(day.availability_gbp, day.utilisation_gbp) if day else cls()
 
     @property
     def total_gbp(self) -> Decimal:
         return self.availability_gbp + self.utilisation_gbp
+
+    def less(self, other: "Money") -> "Money":
+        return Money(*(mine - theirs for mine, theirs in zip(self, other, strict=True)))
 
 
 class Waivable(NamedTuple):
@@ -42,6 +47,10 @@ class Waivable(NamedTuple):
     @property
     def waiver(self) -> Determination:
         return Determination(self.unit_id, "WAIVER", self.window.start, self.window.end, self.code)
+
+    @property
+    def name(self) -> str:
+        return f"{self.code}@{clock(self.window.start)}"
 
     def __str__(self) -> str:
         return f"{self.code} in the {clock(self.window.start)} window"
@@ -62,6 +71,12 @@ def standing(day: UnitDay) -> list[Finding]:
     return [finding for window in day.windows for finding in window.findings if not finding.set_aside]
 
 
+def applied_sources(day: UnitDay) -> set[Source]:
+    """Among which is that of every determination that bears on the line."""
+    cited = {source for result in day.windows for finding in result.findings for source in finding.sources}
+    return cited | {s.withheld_by for made in day.utilisations for s in made.segments if s.withheld_by}
+
+
 def waivables(day: UnitDay) -> list[Waivable]:
     found = (
         Waivable(day.unit_id, result.window, finding.rule.code)
@@ -70,6 +85,18 @@ def waivables(day: UnitDay) -> list[Waivable]:
         if finding.rule.code in WAIVABLE and not finding.set_aside
     )
     return list(dict.fromkeys(found))
+
+
+def named_events(days: Sequence[UnitDay], name: str) -> list[Waivable]:
+    """Those that CRSP, or CRSP@16:00 for one window, names. Raises InputError if there is none."""
+    code, _, start = (part.strip() for part in name.upper().partition("@"))
+    events = [event for day in days for event in waivables(day)]
+    if found := [
+        e for e in events if e.code == code and (not start or start.zfill(5) == clock(e.window.start))
+    ]:
+        return found
+    others = ", ".join(sorted({event.name if len(days) == 1 else event.code for event in events}))
+    raise bad_input(f"no event {name!r} stands there", f"Use one of: {others}" if others else "None does")
 
 
 def switches(day: UnitDay, readings: Readings) -> Iterator[Switch]:

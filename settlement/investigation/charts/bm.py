@@ -7,7 +7,7 @@ from market.calendar.days import service_day_span
 from market.calendar.instants import DAY
 from market.calendar.periods import PERIOD, period_span, period_start, periods_touched
 from market.calendar.spans import Span, merged
-from market.charts import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, Axis, Chart, Point
+from market.charts import GREEN, GREY, INK, PURPLE, RED, SKY, Axis, Chart, Point
 from market.money import plain
 from metering.bm_timelines.acceptances import accepted_level
 from metering.bm_timelines.lines import AnyLine, energy_mwh, gaps
@@ -40,7 +40,7 @@ def bm_charts(day: UnitDay, case: Case, unit_id: str, windows: Sequence[WindowRe
         chart.line(_points(timelines.pn.within(span)), INK, "PN")
         chart.line(_points(accepted_level(timelines.acceptances.touching(span), span)), GREEN, "Acceptances")
         for met in tested:
-            chart.steps(_required(timelines, met.tested.within(span)), ORANGE, "95% line", dashed=True)
+            chart.steps(_required(timelines, met.tested.within(span)), RED, "95% line", dashed=True)
         yield chart
 
 
@@ -51,7 +51,7 @@ def _metered(chart: Chart, timelines: BmTimelines, shown: Span, windows: Sequenc
     for start in periods_touched(shown):
         if (volume := volumes.get(start)) is not None:
             tip = f"{clocks(period_span(start))}: {plain(volume.mwh)} MWh"
-            chart.bar(*period_span(start), 2 * volume.mwh, BLUE, "Metered energy", tip)
+            chart.bar(*period_span(start), 2 * volume.mwh, SKY, "Metered energy", tip)
 
 
 def _points(lines: Iterable[AnyLine]) -> Iterator[Point]:

@@ -10,7 +10,7 @@ from defaults.findings import REQUIRED_SHARE
 from market.calendar.days import service_day_span
 from market.calendar.instants import MINUTE
 from market.calendar.spans import Span, merged
-from market.charts import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, Axis, Chart, Point
+from market.charts import BLUE, GREEN, GREY, INK, PURPLE, RED, Axis, Chart, Point
 from market.money import plain
 from metering.meter.series import WATTS_PER_MW
 from metering.meter.timeline import HOLD, Meter
@@ -77,7 +77,7 @@ def _instruction(chart: Chart, made: Utilisation, shown: Span, close_up: bool) -
     ]
     chart.area(envelope, GREEN, "Instructed envelope", f"{name}: {plain(abs(change))} MW")
     if (tested := made.performance and made.performance.tested) and tested.length:
-        chart.line([(at, limit) for at in tested], ORANGE, "95% line", f"{plain(limit)} MW", dashed=True)
+        chart.line([(at, limit) for at in tested], RED, "95% line", f"{plain(limit)} MW", dashed=True)
         if close_up:
             chart.rule(made.expiry, INK, "Response Time expires", clock(made.expiry))
 

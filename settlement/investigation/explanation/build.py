@@ -1,6 +1,7 @@
 """Put a line's recorded working into words. The case supplies only the evidence that the working cites."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
 
 from market.calendar.days import service_day_span
 from market.money import pounds
@@ -13,7 +14,7 @@ from settlement.investigation.explanation.availability import window_section
 from settlement.investigation.explanation.dependences import dependences
 from settlement.investigation.explanation.energy import instruction_section
 from settlement.investigation.explanation.model import Dependence, Explanation, Facts, Section
-from settlement.investigation.trials import standing
+from settlement.investigation.trials import applied_sources, standing
 from settlement.investigation.wording import day_words, exact_pounds
 
 
@@ -46,16 +47,19 @@ def explain(
 
 def _headline(day: UnitDay, case: Case) -> str:
     if not day.is_line:
-        windows = case.calendar.committed(day.service_day)
-        duties = filter(None, (case.duties.of(day.unit_id, window) for window in windows))
-        if duty := next(duties, None):
-            return f"It stood in for {duty.contract.unit_id}, whose line has the money and the events."
-        return "It has no contract and no instruction on this day, so it has no line."
+        return f"{why_no_line(day.unit_id, day.service_day, case)}."
     paid = f"The line pays {pounds(day.total_gbp)}."
     if lost := day.contract_value_gbp - day.availability_gbp:
         codes = dict.fromkeys(f.rule.code for f in standing(day) if f.lost or f.deducted)
         return f"{paid} Availability is {pounds(lost)} short of the contract's value: {', '.join(codes)}."
     return f"{paid} {'No availability was lost.' if day.contract else 'There is no contract on this day.'}"
+
+
+def why_no_line(unit_id: str, day: date, case: Case) -> str:
+    duties = filter(None, (case.duties.of(unit_id, window) for window in case.calendar.committed(day)))
+    if duty := next(duties, None):
+        return f"{unit_id} stood in for {duty.contract.unit_id} on {day}, whose line has the money"
+    return f"{unit_id} has no contract and no instruction on {day}, so it has no line"
 
 
 def _contract(day: UnitDay) -> Iterator[Section]:
@@ -70,9 +74,7 @@ def _contract(day: UnitDay) -> Iterator[Section]:
 
 
 def _determinations(day: UnitDay, decisions: Sequence[Determination]) -> Iterator[Section]:
-    applied = {source for result in day.windows for finding in result.findings for source in finding.sources}
-    applied |= {s.withheld_by for made in day.utilisations for s in made.segments if s.withheld_by}
-    span = service_day_span(day.service_day)
+    applied, span = applied_sources(day), service_day_span(day.service_day)
     blocks = [
         _determination(decision, decision.source in applied)
         for decision in decisions

@@ -1,0 +1,45 @@
+"""`stor explain`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from settlement.cli.investigation.options import (
+    DayArgument,
+    RunOption,
+    UnitArgument,
+    service_day,
+    write_whole,
+)
+from settlement.cli.terminal import say
+
+app = typer.Typer()
+
+
+@app.command()
+def explain(
+    unit: UnitArgument,
+    day: DayArgument,
+    run: RunOption = None,
+    html: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also write an evidence pack with charts.")
+    ] = None,
+) -> None:
+    """Show the working behind one line."""
+    from settlement.cli.investigation.explanation import show_explanation
+    from settlement.cli.investigation.tables import warn_if_outdated
+    from settlement.investigation.recorded import explain_recorded
+    from settlement.ledger.workspace import Workspace
+
+    wanted, workspace = service_day(day), Workspace.open()
+    explained = explain_recorded(workspace, unit, wanted, run)
+    if html:
+        from settlement.investigation.explanation.html import evidence_pack
+
+        pack = evidence_pack(explained.explanation, explained.charts()).encode(errors="replace")
+        write_whole(html, lambda path: path.write_bytes(pack))
+    show_explanation(explained.explanation)
+    warn_if_outdated(workspace, explained.run)
+    if html:
+        say(f"\nEvidence pack: {html}")

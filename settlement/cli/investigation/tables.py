@@ -1,0 +1,117 @@
+"""Differences as text."""
+
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+
+from market.calendar.days import YEARS
+from market.money import pounds
+from settlement.cli.terminal import say, show_table
+from settlement.investigation.changes import EventChange, LineChange, RunDiff
+from settlement.investigation.reconciling.compare import Pair
+from settlement.investigation.wording import clock, counted, exact_pounds, signed_pounds
+from settlement.ledger.loads.changes import OUTCOMES, Change, table_name
+from settlement.ledger.loads.history import Load
+from settlement.ledger.runs.history import Run
+from settlement.ledger.runs.stale import may_be_stale
+from settlement.ledger.workspace import Workspace
+
+_LINE = ("Day", "Unit", "Provider")
+_GAPS = ("Availability +/-", "Utilisation +/-")
+_NAMED = 4
+
+
+def warn_if_outdated(workspace: Workspace, run: Run) -> None:
+    if may_be_stale(workspace, run):
+        say(f"\nNote: data has been loaded since run {run.number}. See `stor status --month {run.month}`.")
+
+
+def total_words(before: Decimal, after: Decimal) -> str:
+    return f"from {pounds(before)} to {pounds(after)} ({signed_pounds(after - before)})"
+
+
+def show_differences(pairs: Sequence[Pair]) -> None:
+    rows = [
+        (
+            *(pair.service_day, pair.unit_id, pair.provider_id),
+            pair.ours and pounds(pair.ours.total_gbp),
+            pair.theirs and exact_pounds(pair.their_money.total_gbp),
+            *map(exact_pounds, pair.gap),
+            pair.account,
+        )
+        for pair in pairs
+    ]
+    if rows:
+        say("\nThe two differences are theirs less ours.")
+        show_table((*_LINE, "Ours", "Theirs", *_GAPS, "What would account for it"), rows)
+
+
+def show_lines(changes: Sequence[LineChange], before: str, after: str) -> None:
+    say(f"\nLines that change: {len(changes) or 'none'}")
+    rows = [
+        (
+            *(line.service_day, line.unit_id, " to ".join(line.providers)),
+            *(side and pounds(side.total_gbp) for side in (line.before, line.after)),
+            *map(pounds, line.change),
+            "" if line.before and line.after else "new line" if line.after else "line gone",
+        )
+        for line in changes
+    ]
+    if rows:
+        show_table((*_LINE, before, after, *_GAPS, ""), rows)
+
+
+def show_diff(found: RunDiff, first: Run, second: Run) -> None:
+    totals = total_words(found.before_gbp, found.after_gbp)
+    say(f"{first.month.name}, run {first.number} to run {second.number}: {totals}")
+    show_lines(found.lines, f"Run {first.number}", f"Run {second.number}")
+    events = list(map(_event, found.events))
+    _listed("Events", ("Day", "Unit", "Window", "Code", "Change", "Periods", "Detail"), events)
+    queries = {"new": found.queries_raised, "gone": found.queries_gone}
+    rows = [(*q[:2], q.query_id, q.kind, change) for change, which in queries.items() for q in which]
+    _listed("Queries", ("Day", "Unit", "Query", "Kind", "Change"), rows)
+    say(f"\nInputs that change:{'' if found.loads or found.settings else ' none'}")
+    for name, old, new in found.settings:
+        say(f"  {name}: from {old} to {new}")
+    for load, changes in found.loads:
+        only = max(first, second, key=lambda run: run.as_of).number
+        say(f"  Load {load.number}, by {load.made_by}, only in run {only}: {_load_words(load)}")
+        for words in _rows_changed(changes):
+            say(f"    {words}")
+
+
+def _listed(what: str, columns: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+    say(f"\n{what} that change: {len(rows) or 'none'}")
+    if rows:
+        show_table(columns, rows)
+
+
+def _event(change: EventChange) -> tuple[object, ...]:
+    sides = [event for event in change if event]
+    how = "changed" if sides[1:] else "new" if change.after else "gone"
+    periods = " to ".join(dict.fromkeys(str(event.periods_lost + event.periods_deducted) for event in sides))
+    event = sides[-1]
+    return event.service_day, event.unit_id, clock(event.window_start), event.code, how, periods, event.detail
+
+
+def _some(names: Sequence[str]) -> str:
+    return ", ".join(names[:_NAMED]) + (f" and {len(names) - _NAMED:,} more" if names[_NAMED:] else "")
+
+
+def _load_words(load: Load) -> str:
+    if load.files:
+        return _some([file.name for file in load.files])
+    return f"{f'retraction of load {load.retracts}' if load.retracts else load.kind} ({load.reason})"
+
+
+def _rows_changed(changes: Sequence[Change]) -> Iterator[str]:
+    for kind in sorted({change.kind for change in changes if change.matters}):
+        own = [change for change in changes if change.kind == kind and change.matters]
+        counts = {
+            name: sum(getattr(change, name) for change in own) for name in OUTCOMES if name != "unchanged"
+        }
+        rows = ", ".join(f"{counted(count, 'row')} {name}" for name, count in counts.items() if count)
+        units = _some(sorted({change.unit_key.upper() for change in own if change.unit_key}))
+        days = dict.fromkeys((min(c.first_day for c in own), max(c.last_day for c in own)))
+        dated = all(day.year in YEARS for day in days)
+        where = ", ".join(filter(None, (units, " to ".join(map(str, days)) if dated else "")))
+        yield f"{table_name(kind)}: {rows}{where and f' ({where})'}"

@@ -1,0 +1,90 @@
+"""The disputes so far, with their notes and outcomes."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from itertools import starmap
+from typing import Any, NamedTuple
+
+from sqlalchemy import select
+
+from market.calendar.days import Month
+from market.calendar.instants import Instant
+from market.problems import bad_input
+from settlement.investigation.disputes import tables
+from settlement.ledger.stamps import required_reason, stamp
+from settlement.ledger.storage.database import next_number
+from settlement.ledger.workspace import Workspace
+
+
+class Note(NamedTuple):
+    text: str
+    by: str
+    at: Instant
+
+
+class Outcome(NamedTuple):
+    status: str  # upheld, rejected or withdrawn
+    remedy: str  # in words; empty unless upheld
+    load: int | None  # that holds the waiver
+    manual_adjustment: int | None
+    text: str
+    by: str
+    at: Instant
+
+
+@dataclass(frozen=True, slots=True)
+class Dispute:
+    number: int
+    service_day: date
+    unit_id: str
+    provider_id: str
+    run: int
+    statement: int | None  # the last to carry the line when the dispute was raised
+    line_gbp: Decimal  # in that run
+    claimed_gbp: Decimal | None  # more than the line, or less if negative
+    raised_on: date
+    deadline: date | None  # for raising it; None if no statement had been issued
+    reason: str
+    opened_by: str
+    opened_at: Instant
+    notes: tuple[Note, ...]
+    outcome: Outcome | None
+
+    @property
+    def status(self) -> str:
+        return self.outcome.status if self.outcome else "open"
+
+    @property
+    def is_late(self) -> bool:
+        return self.deadline is not None and self.raised_on > self.deadline
+
+
+def list_disputes(workspace: Workspace, month: Month | None = None) -> list[Dispute]:
+    """By number."""
+    notes = defaultdict(list)
+    with workspace.read() as db:
+        rows = db.execute(select(tables.disputes).order_by(tables.disputes.c.number)).all()
+        outcomes = {dispute: Outcome(*rest) for dispute, *rest in db.execute(select(tables.outcomes))}
+        for _, dispute, *rest in db.execute(select(tables.notes).order_by(tables.notes.c.number)):
+            notes[dispute].append(Note(*rest))
+    whole: list[tuple[Any, ...]] = [
+        (*row, tuple(notes[row.number]), outcomes.get(row.number)) for row in rows
+    ]
+    return [d for d in starmap(Dispute, whole) if month in (None, Month.of(d.service_day))]
+
+
+def get_dispute(workspace: Workspace, number: int) -> Dispute:
+    """Raises InputError if there is none."""
+    found = next((dispute for dispute in list_disputes(workspace) if dispute.number == number), None)
+    if found is None:
+        raise bad_input(f"there is no dispute {number}", "See `stor dispute list`")
+    return found
+
+
+def add_note(workspace: Workspace, number: int, text: str, *, by: str | None = None) -> None:
+    """Also after the outcome."""
+    with workspace.write() as db:
+        row = {"dispute": get_dispute(workspace, number).number, "reason": required_reason(text)}
+        db.execute(tables.notes.insert(), row | {"number": next_number(db, tables.notes)} | stamp(by))

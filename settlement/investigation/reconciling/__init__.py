@@ -1,0 +1,1 @@
+"""Another party's figures against ours."""
