@@ -1,11 +1,22 @@
 """Where a record came from, and what is wrong with the input."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass
 from typing import NamedTuple
 
 # Enough to show every kind of fault in a file, without printing a million rows of one.
 LISTED_PER_FILE = 200
+# Control characters, marks that reorder text, and the surrogates that stand for bytes of a file's name.
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+_LONGEST_PART = 1000
+
+
+def _shown(text: str) -> str:
+    """One line of bounded length, in which a user's text cannot drive the terminal."""
+    if len(text) > _LONGEST_PART:
+        text = f"{text[: _LONGEST_PART // 2]} ... {text[-_LONGEST_PART // 2 :]}"
+    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)
 
 
 class Source(NamedTuple):
@@ -30,7 +41,7 @@ class Problem:
 
     def __str__(self) -> str:
         place = ", ".join(filter(None, (str(self.source), self.column and f"column {self.column}")))
-        return f"{place}{': ' if place else ''}{self.cause}. {self.remedy}."
+        return f"{_shown(place)}{': ' if place else ''}{_shown(self.cause)}. {_shown(self.remedy)}."
 
 
 class StorError(Exception):
@@ -74,6 +85,10 @@ class Report:
             if self._per_file[problem.source.file] <= LISTED_PER_FILE:
                 self._listed.append(problem)
 
+    def is_full(self, file: str) -> bool:
+        """Whether a file has more problems than will be listed, so that reading on would tell nothing."""
+        return self._per_file[file] > LISTED_PER_FILE
+
     def note(self, text: str) -> None:
         self._notes[text] = None
 
@@ -91,7 +106,12 @@ class Report:
     @property
     def problems(self) -> list[Problem]:
         unlisted = [
-            Problem(Source(file), "", f"{count - LISTED_PER_FILE:,} more problems", "Mend those above first")
+            Problem(
+                Source(file),
+                "",
+                f"at least {count - LISTED_PER_FILE:,} more problems",
+                "Mend those above first",
+            )
             for file, count in self._per_file.items()
             if count > LISTED_PER_FILE
         ]
@@ -103,7 +123,7 @@ class Report:
             f"{file}: passed over {rows:,} row{'s' * (rows != 1)}: {reason}"
             for (file, reason), rows in self._passed_over.items()
         ]
-        return [*self._notes, *skipped]
+        return [_shown(note) for note in (*self._notes, *skipped)]
 
     def raise_problems(self) -> None:
         if self._listed:

@@ -29,7 +29,8 @@ UNIT = {
 }
 HEADERS = {
     "units": f"unit_id {' '.join(UNIT)}",
-    "windows": "Date Season WD_NWD Window_1_Start_Time Window_1_End_Time Window_2_Start_Time Window_2_End_Time",
+    "windows": "Date Season WD_NWD Window_1_Start_Time Window_1_End_Time "
+    "Window_2_Start_Time Window_2_End_Time",
     "contracts": "service_day unit_id contracted_mw availability_price",
     "declarations": "unit_id window_start submitted_at mw utilisation_price effective_from",
     "instructions": "instruction_id unit_id issued_at response responded_at cease_issued_at "

@@ -1,5 +1,6 @@
 """One cell's text to its typed value."""
 
+import re
 from datetime import tzinfo
 from decimal import Decimal
 
@@ -14,7 +15,13 @@ _FLAGS = dict.fromkeys(("yes", "y", "true", "t", "1"), True) | dict.fromkeys(
 )
 
 
+_ERROR_VALUE = re.compile(r"#(REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!|#+)")
+
+
 def check_saved(text: str) -> None:
+    """Refuse what a spreadsheet leaves in a cell when it has no value to give."""
+    if _ERROR_VALUE.fullmatch(text):
+        raise CellError(f"the cell holds the spreadsheet error {text[:20]}", "Mend it in the spreadsheet")
     if UNSAVED_FORMULA in text:
         raise CellError("the cell is a formula with no saved value", "Open the workbook in Excel and save it")
 
@@ -23,15 +30,17 @@ def parse_cell(text: str, column: Column, style: numbers.NumberStyle, zone: tzin
     check_saved(text)
     may_be_empty = column.optional or column.may_be_empty
     # "NA" could be a real id, so required text is taken at its word.
-    is_word = column.kind is Kind.TEXT and not may_be_empty
+    is_word = column.kind is Kind.TEXT and not may_be_empty and text != "#N/A"
     if not text or (numbers.is_missing(text) and not is_word):
         if may_be_empty:
             return None
-        raise CellError("the value is missing", f"Give a {'value' if is_word else column.kind.value}")
+        raise CellError(
+            "the value is missing", f"Give a {'value' if column.kind is Kind.TEXT else column.kind.value}"
+        )
     if column.kind in (Kind.NUMBER, Kind.WHOLE):
         return _checked(numbers.parse_number(text, style).scaleb(-3 * kilo), column)
     if column.kind is Kind.DAY_OR_TIME and not times.split_time(text):
-        text += " 00:00"
+        text = f"{times.parse_date(text)} 00:00"
     if column.kind in (Kind.TIME, Kind.DAY_OR_TIME):
         return times.parse_instant(text, zone)
     if column.kind is Kind.DAY:

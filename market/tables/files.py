@@ -1,19 +1,34 @@
 """Find the input files under the paths given, and open them whether plain, gzipped or zipped."""
 
 import gzip
+import lzma
+import os
+import struct
 import zipfile
 import zlib
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
+from functools import lru_cache, partial
 from pathlib import Path, PurePosixPath
 from typing import IO
 
 from market.problems import InputError, Report, Source, bad_input
 from market.tables import limits
-from market.tables.output import own_output
+from market.tables.ownership import MARKER, not_input, opener
 
-_UNREADABLE = (OSError, EOFError, RuntimeError, zlib.error, zipfile.BadZipFile)
+_UNREADABLE = (
+    OSError,
+    EOFError,
+    RuntimeError,
+    KeyError,
+    ValueError,
+    struct.error,
+    zlib.error,
+    lzma.LZMAError,
+    zipfile.BadZipFile,
+)
 _CLUTTER = {"__macosx", "thumbs.db", "desktop.ini"}
 
 
@@ -56,9 +71,9 @@ class InputFile:
         return bytes(whole)
 
     def _open(self, stack: ExitStack) -> IO[bytes] | gzip.GzipFile:
-        stream: IO[bytes] = stack.enter_context(self.path.open("rb"))
-        if self.member:
-            stream = stack.enter_context(stack.enter_context(zipfile.ZipFile(stream)).open(self.member))
+        stream = stack.enter_context(
+            _zip(self.path).open(self.member) if self.member else self.path.open("rb")
+        )
         return stack.enter_context(gzip.open(stream)) if self.name.lower().endswith(".gz") else stream
 
     def _too_large(self, most: int) -> InputError:
@@ -66,54 +81,84 @@ class InputFile:
         return bad_input(cause, "Check that it is the right file, or split it", Source(self.name))
 
 
+def _zip(path: Path) -> zipfile.ZipFile:
+    status = path.stat()
+    return _open_zip(path, (status.st_ino, status.st_size, status.st_ctime_ns, os.getpid()))
+
+
+@lru_cache(maxsize=1)
+def _open_zip(path: Path, version: object) -> zipfile.ZipFile:
+    """Kept open, because listing a zip's members again for each of thousands would take minutes."""
+    return zipfile.ZipFile(path)
+
+
 def find_files(paths: Iterable[Path], report: Report) -> list[InputFile]:
     """Every file at or under the paths, once each and in a fixed order."""
     found: dict[Path, Path] = {}
-    folders_seen: set[Path] = set()
+    folders_seen: set[tuple[Path, bool]] = set()
     for path in paths:
-        for file in _walk(path, report, folders_seen, named=True):
+        if path.name.startswith("~$"):  # a shell's * takes in Office's lock files
+            continue
+        for file in _walk(path, report, folders_seen, set(), named=True):
             found.setdefault(file.resolve(), file)
     return [file for path in sorted(found.values()) for file in _unzipped(path, report)]
 
 
-def _walk(path: Path, report: Report, seen: set[Path], named: bool = False) -> Iterator[Path]:
+def _walk(
+    path: Path, report: Report, seen: set[tuple[Path, bool]], ours: set[Path], named: bool = False
+) -> Iterator[Path]:
     try:
         if path.is_file():
             yield path
         elif not path.is_dir():
             report.problem(Source(str(path)), "", "there is no such file or folder", "Check the path")
-        elif path.resolve() not in seen:
-            seen.add(path.resolve())
-            yield from _walk_folder(path, report, seen, named)
+        elif (path.resolve(), named) not in seen:
+            seen.add((path.resolve(), named))
+            if marked := not_input(opener(path), named):
+                report.note(f"{path}: passed over output written by stor")
+                ours = ours | {path / name for name in marked}
+            for entry in sorted(path.iterdir()):
+                if not _is_hidden(entry.name) and entry not in ours:
+                    yield from _walk(entry, report, seen, ours)
     except OSError as error:
         report.problem(Source(str(path)), "", f"it cannot be read ({error.strerror})", "Check its access")
 
 
-def _walk_folder(folder: Path, report: Report, seen: set[Path], named: bool) -> Iterator[Path]:
-    ours = own_output(folder, named)
-    if ours:
-        report.note(f"{folder}: passed over output written by stor")
-    for entry in sorted(folder.iterdir()):
-        if not _is_hidden(entry.name) and entry.name not in ours:
-            yield from _walk(entry, report, seen)
-
-
 def _is_hidden(name: str) -> bool:
-    return name.startswith((".", "~$")) or name.lower() in _CLUTTER
+    return (name.startswith((".", "~$")) and name != "..") or name.lower() in _CLUTTER
 
 
 def _unzipped(path: Path, report: Report) -> list[InputFile]:
     if path.suffix.lower() != ".zip":
         return [InputFile(path)]
     try:
-        with zipfile.ZipFile(path) as archive:
-            members = [member for member in archive.infolist() if not member.is_dir()]
+        return [InputFile(path, name) for name in _members(path, report)]
+    except InputError as error:
+        report.add(*error.problems)
     except _UNREADABLE as error:
         report.problem(Source(str(path)), "", f"the zip file cannot be read ({error})", "Zip it again")
-        return []
-    if sum(member.file_size for member in members) > limits.FILE_BYTES:
+    return []
+
+
+def _members(path: Path, report: Report) -> list[str]:
+    archive = _zip(path)
+    if sum(member.file_size for member in archive.infolist()) > limits.FILE_BYTES:
         cause = f"it unpacks to more than the limit of {limits.FILE_BYTES // limits.MIB:,} MiB"
-        report.problem(Source(str(path)), "", cause, "Check that it is the right file, or split it")
-        return []
-    names = sorted(member.filename for member in members)
-    return [InputFile(path, name) for name in names if not any(map(_is_hidden, PurePosixPath(name).parts))]
+        raise bad_input(cause, "Check that it is the right file, or split it", Source(str(path)))
+    counts = Counter(name for name in archive.namelist() if name and not name.endswith("/"))
+    if twice := [name for name, count in counts.items() if count > 1]:
+        raise bad_input(f"it holds two files called {twice[0]}", "Zip it again", Source(str(path)))
+    ours: set[PurePosixPath] = set()
+    for folder in [name.removesuffix(MARKER) for name in counts if PurePosixPath(name).name == MARKER]:
+        marked = not_input(partial(_open_member, archive, folder), named=False)
+        ours |= {PurePosixPath(folder, name) for name in marked}
+        report.note(f"{path}/{folder}: passed over output written by stor")
+    return sorted(name for name in counts if _is_wanted(PurePosixPath(name), ours))
+
+
+def _open_member(archive: zipfile.ZipFile, folder: str, name: str) -> IO[bytes]:
+    return archive.open(folder + name)
+
+
+def _is_wanted(member: PurePosixPath, ours: set[PurePosixPath]) -> bool:
+    return not any(map(_is_hidden, member.parts)) and ours.isdisjoint((member, *member.parents))

@@ -11,9 +11,12 @@ from typing import NamedTuple
 from market.calendar.instants import LONDON
 from market.tables.layout import Column, Kind, Layout
 
+_LONGEST_HEADING = 200
 _ZONES: dict[str, tzinfo] = {"utc": UTC, "gmt": UTC, "london": LONDON, "local": LONDON, "bst": LONDON}
 _ZONE_NOTE = re.compile(r"[\s_(\[]+(?:europe/)?(utc|gmt|london|local|bst)(?: time)?[)\]]?$")
-_KILO = re.compile(r"(?<![a-z])kw(?![a-z])")
+_ZONE_FIRST = re.compile(r"(utc|gmt|london|local|bst)[\s_]+(?=time|date)")
+_KILO = re.compile(r"(?<![a-z/])(?<!/ )(?<!per[ _])kw(?![a-z])")  # a price per kW is not a figure in kW
+_OTHER_MEASURE = re.compile(r"[€$%]")
 # Units that say nothing new. Any other (kWh, hours) leaves the heading unmatched, not misread.
 _UNIT_NOTE = re.compile(r"[(\[](mw|(£|gbp)(/mwh|/mw/h)?|min|mins|minutes|mw/min)[)\]]$")
 
@@ -54,9 +57,9 @@ def fold(text: str) -> str:
 @lru_cache(maxsize=8192)
 def read_heading(text: str) -> Heading:
     text = text.replace("\ufeff", "").strip()
-    name = text.casefold()
-    zone = _ZONE_NOTE.search(name)
-    name, kilos = _KILO.subn("mw", name[: zone.start()] if zone else name)
+    name = text[:_LONGEST_HEADING].casefold()
+    zone = _ZONE_NOTE.search(name) or _ZONE_FIRST.match(name)
+    name, kilos = _KILO.subn("mw", name[: zone.start()] + name[zone.end() :] if zone else name)
     keys = (fold(name), fold(_UNIT_NOTE.sub("", name)))
     return Heading(text, keys, bool(kilos), _ZONES[zone[1]] if zone else None)
 
@@ -68,7 +71,8 @@ def match_header(cells: Sequence[str], layout: Layout[object]) -> Match:
     for column in layout.columns:
         at, date_at = _find(column, positions)
         if at is not None:
-            bindings[column.name] = Binding(at, headings[at], date_at)
+            zone = headings[at].zone or (None if date_at is None else headings[date_at].zone)
+            bindings[column.name] = Binding(at, headings[at]._replace(zone=zone), date_at)
     used = {at for binding in bindings.values() for at in (binding.position, binding.date_position)}
     others = {at: heading for at, heading in headings.items() if at not in used}
     missing = tuple(c.name for c in layout.columns if not c.optional and c.name not in bindings)
@@ -93,6 +97,10 @@ def doubtful_headings(match: Match) -> Iterator[tuple[str, str, str]]:
     """The heading, cause and remedy wherever passing over a heading could misread the table."""
     bound = {key: name for name, binding in match.bindings.items() for key in binding.heading.keys}
     absent = [column for column in match.layout.columns if column.name not in match.bindings]
+    for column in match.layout.columns:
+        text = match.bindings[column.name].heading.text if column.name in match.bindings else ""
+        if column.kind is Kind.NUMBER and (sign := _OTHER_MEASURE.search(text)):
+            yield text, f"the heading says {sign[0]}, but figures are read as MW or pounds", "Convert them"
     for other in match.others.values():
         if other.keys[0] in bound:
             yield other.text, f"two columns give {bound[other.keys[0]]}", "Remove or rename one"

@@ -8,3 +8,7 @@ WHOLE_FILE_BYTES = 2048 * MIB  # a workbook or JSON file, which is read into mem
 ROW_BYTES = 1 * MIB
 TITLE_ROWS = 50  # rows above the header
 NUMBER_DIGITS = 12  # before the decimal point
+TABLE_ROWS = 5_000_000  # in one file of any table but metering and BM unit data
+METERING_ROWS = 2_000_000_000  # in one file, so that a row's number fits 32 bits
+SHEET_ROWS = 1_048_576  # Excel's own limit
+WORKBOOK_CELLS = 30_000_000  # counting the empty cells to the left of each row's last value

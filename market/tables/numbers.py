@@ -37,9 +37,14 @@ def is_missing(text: str) -> bool:
     return text.strip().lower() in _MISSING
 
 
-def style_of(texts: Iterable[str], delimiter: str) -> NumberStyle:
-    """Settle the style from a table's other numbers, or failing those from its delimiter."""
+def style_of(texts: Iterable[str], delimiter: str, in_thousands: bool = False) -> NumberStyle:
+    """Settle the style from a table's other numbers, or failing those from its delimiter.
+
+    `in_thousands` says that figures of four digits are to be expected, as they are in kW.
+    """
+    texts = set(texts)
     marks = {_decimal_mark(_digits(text)[1]) for text in texts} - {None}
+    in_thousands = in_thousands or any("£" in text for text in texts)
     point_by_custom = delimiter in (",", "")  # a workbook has no delimiter, and its numbers have points
     if "," not in marks and (point_by_custom or "." in marks):
         return POINT
@@ -47,7 +52,12 @@ def style_of(texts: Iterable[str], delimiter: str) -> NumberStyle:
         return NumberStyle(True, None) if "." in marks or not delimiter else NumberStyle(None, True)
     if marks == {","}:
         return COMMA
-    return NumberStyle(None, True if delimiter == ";" and not marks else None)
+    return NumberStyle(None, True if delimiter == ";" and not marks and not in_thousands else None)
+
+
+def telling(texts: Iterable[str]) -> frozenset[str]:
+    """A text for each decimal mark that the texts prove, which settle the style as all of them would."""
+    return frozenset({_decimal_mark(_digits(text)[1]): text for text in set(texts)}.values())
 
 
 def parse_number(text: str, style: NumberStyle = POINT) -> Decimal:
@@ -62,7 +72,9 @@ def parse_number(text: str, style: NumberStyle = POINT) -> Decimal:
     value = Decimal(digits.replace(",", "."))
     if value and not -30 < value.adjusted() < limits.NUMBER_DIGITS:
         raise CellError(f"{text[:60]!r} is far outside any real value", "Check the cell")
-    return value.copy_negate() if negative and value else value
+    if not value:
+        return value if -30 < value.adjusted() <= 0 else Decimal(0)
+    return value.copy_negate() if negative else value
 
 
 def _mark_by_style(text: str, digits: str, style: NumberStyle) -> str | None:

@@ -2,18 +2,19 @@
 
 import csv
 import hashlib
-import json
 import re
 import shutil
 import tempfile
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from decimal import Decimal
 from pathlib import Path
+from types import SimpleNamespace
 
 from market.problems import Source, bad_input
+from market.tables.ownership import MARKER as MARKER
+from market.tables.ownership import Mark, fingerprint, marks_in, not_input, opener, write_marks
 
-MARKER = ".stor-output"
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _WINDOWS_DEVICES = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
 
@@ -38,8 +39,9 @@ def csv_cell(value: object) -> object:
 
 def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
     """Pass numbers as numbers: only `str` cells are guarded, so a negative amount stays an amount."""
-    with path.open("w", newline="", encoding="utf-8") as file:
-        writer = csv.writer(file, lineterminator="\n")
+    with path.open("w", newline="", encoding="utf-8", errors="backslashreplace") as file:
+        # Before Python 3.13, a cell that holds a CR is quoted only if the writer's own line end has one.
+        writer = csv.writer(SimpleNamespace(write=lambda line: file.write(f"{line[:-2]}\n")))
         writer.writerow(columns)
         writer.writerows(map(csv_cell, row) for row in rows)
 
@@ -57,7 +59,8 @@ def staged_output(out: Path, reusable: Collection[str] = ()) -> Iterator[Path]:
     """Yield a scratch folder whose files move into `out` only if the block ends without an error.
 
     `reusable` names files meant as input to another command. They are read when a user names them or
-    `out` itself, and are otherwise passed over like the rest.
+    `out` itself, and are otherwise passed over like the rest. A file that stor did not write is never
+    overwritten.
     """
     try:
         nearest = next(folder for folder in (out, *out.absolute().parents) if folder.exists())
@@ -74,35 +77,59 @@ def staged_output(out: Path, reusable: Collection[str] = ()) -> Iterator[Path]:
 
 
 def _publish(stage: Path, out: Path, reusable: Collection[str]) -> None:
-    written = sorted(path.relative_to(stage).as_posix() for path in stage.rglob("*") if path.is_file())
-    for name in written:
-        if (out / name).is_dir():
-            raise IsADirectoryError(f"{name} is a folder")
-    earlier = _marked(out)
-    for name in [".", *(str(Path(name).parent) for name in written)]:
-        (out / name).mkdir(parents=True, exist_ok=True)
+    names = sorted(path.relative_to(stage).as_posix() for path in stage.rglob("*") if path.is_file())
+    written = {
+        name: Mark(name in reusable, fingerprint(opener(stage), name, name in reusable)) for name in names
+    }
+    earlier = {name: mark for name, mark in marks_in(opener(out)).items() if (out / name).exists()}
+    for name, mark in written.items():
+        _check_replaceable(out, name, mark, name in earlier)
     # A statement left by an earlier run would pass for one of this run's.
     folders = tuple(f"{entry.name}/" for entry in stage.iterdir() if entry.is_dir())
-    stale = {name for name in earlier if name.startswith(folders) and ".." not in name} - set(written)
-    mark_output(out, {**earlier, **{name: name in reusable for name in written}})
-    for name in written:
-        (stage / name).replace(out / name)
-    for name in stale:
-        (out / name).unlink(missing_ok=True)
+    stale = {name for name in earlier if name.startswith(folders) and (out / name).is_file()}
+    write_marks(stage, {name: mark for name, mark in earlier.items() if name not in stale} | written)
+    for name in [".", *(str(Path(name).parent) for name in written)]:
+        (out / name).mkdir(parents=True, exist_ok=True)
+    _swap_in(stage, out, list(dict.fromkeys([MARKER, *sorted(stale - written.keys()), *written])))
+
+
+def _check_replaceable(out: Path, name: str, mark: Mark, is_ours: bool) -> None:
+    if (out / name).is_dir():
+        raise IsADirectoryError(f"{name} is a folder")
+    if is_ours or not (out / name).exists():
+        return
+    # A copy of our output that has lost its marker is still known by its content.
+    if not mark.fingerprint or fingerprint(opener(out), name, mark.reusable) != mark.fingerprint:
+        cause = "this file was not written by stor, or has been changed, and would be overwritten"
+        raise bad_input(cause, "Give --out another folder, or move the file", Source(str(out / name)))
+
+
+def _swap_in(stage: Path, out: Path, names: Sequence[str]) -> None:
+    """Replace each file, or remove it if the stage has none. After a failure, every one is put back."""
+    aside = Path(tempfile.mkdtemp(prefix=".stor-replaced-", dir=out))
+    moves: list[tuple[Path, Path]] = []
+    try:
+        for number, name in enumerate(names):
+            for origin, target in ((out / name, aside / str(number)), (stage / name, out / name)):
+                if origin.exists():
+                    origin.replace(target)
+                    moves.append((origin, target))
+    except BaseException:
+        for origin, target in reversed(moves):
+            with suppress(OSError):
+                target.replace(origin)
+        with suppress(OSError):
+            aside.rmdir()  # stays if it holds the only copy of anything
+        raise
+    shutil.rmtree(aside, ignore_errors=True)
 
 
 def mark_output(folder: Path, names: dict[str, bool]) -> None:
-    """Record which entries of a folder are ours, and whether each is reusable as input."""
-    (folder / MARKER).write_text(json.dumps(names, indent=0, sort_keys=True), encoding="utf-8")
+    """Add entries to those of a folder that are ours, by name alone, and say whether each is reusable."""
+    added = {name: Mark(reusable) for name, reusable in names.items() if isinstance(reusable, bool)}
+    write_marks(folder, marks_in(opener(folder)) | added)
 
 
 def own_output(folder: Path, named: bool) -> set[str]:
-    """The entries of a folder that are not input. `named` says that the user gave this very folder."""
-    return {name.split("/")[0] for name, reusable in _marked(folder).items() if not (named and reusable)}
-
-
-def _marked(folder: Path) -> dict[str, bool]:
-    try:
-        return dict(json.loads((folder / MARKER).read_text(encoding="utf-8")))
-    except (OSError, ValueError, TypeError):
-        return {}
+    """Paths within a folder that are not input. `named` says that the user gave this very folder."""
+    return not_input(opener(folder), named)

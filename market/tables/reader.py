@@ -1,20 +1,22 @@
 """Turn a recognised table into records, reporting every fault on the way."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from datetime import tzinfo
 from functools import cache, partial
 from pathlib import Path
 from typing import Protocol, TypeVar, cast
 
 from market.calendar.instants import LONDON
-from market.problems import InputError, Report, Source
-from market.tables import numbers, times
+from market.problems import InputError, Report, Source, bad_input
+from market.tables import limits, numbers, times
 from market.tables.cells import parse_cell
 from market.tables.files import find_files
 from market.tables.header import Binding
 from market.tables.layout import CellError, Column, Kind, Layout, Row, RowError
+from market.tables.others import Qualifiers, note_unused
 from market.tables.recognise import Table, find_tables
 from market.tables.rows import data_rows
+from market.tables.text import Cells
 
 
 class Keyed(Protocol):
@@ -44,11 +46,9 @@ def read_records(
     table: Table, report: Report, zone: tzinfo | None = None, foreign: Callable[[Texts], bool] | None = None
 ) -> list[object]:
     """The table's records. A faulty row that `foreign` says is someone else's is noted, not reported."""
-    rows = _wanted_rows(table, report)
+    rows = _wanted_rows(table, report, zone)
     parsers = _parsers(table, [texts for _, texts in rows], zone)
-    if table.match.others:
-        unused = ", ".join(heading.text for heading in table.match.others.values())
-        report.note(f"{table.name}: columns not used: {unused}")
+    note_unused(table.name, table.header, table.match.others, table.sample, report)
     records = []
     for number, texts in rows:
         record, faults = _build(table.layout, Source(table.name, number), texts, parsers)
@@ -77,19 +77,30 @@ def unique(records: Iterable[K], report: Report) -> list[K]:
     return list(kept.values())
 
 
-def _wanted_rows(table: Table, report: Report) -> list[tuple[int, Texts]]:
+def _wanted_rows(table: Table, report: Report, zone: tzinfo | None) -> list[tuple[int, Texts]]:
     wanted: list[tuple[int, Texts]] = []
     skip, bindings = table.layout.skip, table.match.bindings.items()
+    qualifiers = Qualifiers.of(table.match, table.sample, table.layout.zone or zone or LONDON)
     try:
-        for number, cells in data_rows(table, table.rows(), report):
+        for number, cells in data_rows(table, _within_limit(table), report):
             texts = {name: _text(cells, binding) for name, binding in bindings}
             if reason := skip and skip(texts):
                 report.passed_over(table.name, reason)
             else:
                 wanted.append((number, texts))
+                for fault in qualifiers.faults(cells):
+                    report.problem(Source(table.name, number), fault.column, fault.cause, fault.remedy)
     except InputError as error:
         report.add(*error.problems)
     return wanted
+
+
+def _within_limit(table: Table) -> Iterator[Cells]:
+    for row in table.rows():
+        if row[0] > limits.TABLE_ROWS:
+            cause = f"the file has more than the limit of {limits.TABLE_ROWS:,} rows"
+            raise bad_input(cause, "Check that it is the right file, or split it", Source(table.name))
+        yield row
 
 
 def _text(cells: list[str], binding: Binding) -> str:
@@ -102,7 +113,8 @@ def _parsers(table: Table, rows: list[Texts], zone: tzinfo | None) -> dict[str, 
     bindings = table.match.bindings
     columns = [column for column in table.layout.columns if column.name in bindings]
     numeric = [column.name for column in columns if column.kind in (Kind.NUMBER, Kind.WHOLE)]
-    style = numbers.style_of({texts[name] for texts in rows for name in numeric}, table.sheet.delimiter)
+    figures = {texts[name] for texts in rows for name in numeric}
+    style = numbers.style_of(figures, table.sheet.delimiter, any(b.heading.kilo for b in bindings.values()))
 
     def parser(column: Column) -> Callable[[str], object]:
         heading = bindings[column.name].heading

@@ -10,12 +10,13 @@ from market.problems import InputError, Report, Source
 from market.tables import limits, text, workbook
 from market.tables.files import InputFile
 from market.tables.header import Match, doubtful_headings, match_header
-from market.tables.layout import Layout
+from market.tables.layout import Kind, Layout
 
 # Files that people keep beside their data. Any other file that is not recognised is a problem.
 _DOCUMENTS = {".md", ".pdf", ".doc", ".docx", ".png", ".jpg", ".jpeg", ".svg", ".html", ".eml", ".msg"}
 _OTHER_SPREADSHEETS = {".xls", ".xlsb", ".ods", ".numbers"}
 _HEAD_BYTES = 64 * 1024
+_SAMPLE_ROWS = 50
 
 
 class Sheet(NamedTuple):
@@ -24,6 +25,7 @@ class Sheet(NamedTuple):
     name: str
     delimiter: str  # empty for a worksheet
     rows: list[list[str]]  # all of a worksheet's
+    hidden: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,6 +46,22 @@ class Table:
     @property
     def header(self) -> list[str]:
         return self.sheet.rows[self.header_row - 1]
+
+    @property
+    def width(self) -> int:
+        """The columns up to the last that has a heading."""
+        return max(at for at, cell in enumerate(self.header, 1) if cell.strip())
+
+    @property
+    def titles(self) -> list[list[str]]:
+        """The rows above the header that are not empty."""
+        return [row for row in self.sheet.rows[: self.header_row - 1] if any(map(str.strip, row))]
+
+    @property
+    def sample(self) -> list[list[str]]:
+        """The first rows below the header that are not empty."""
+        rows = islice(self.sheet.rows, self.header_row, None)
+        return list(islice((row for row in rows if any(map(str.strip, row))), _SAMPLE_ROWS))
 
     def rows(self) -> Iterator[text.Cells]:
         """The rows below the header."""
@@ -84,24 +102,36 @@ def _tables_in(file: InputFile, layouts: Sequence[Layout[object]], report: Repor
     found = [table for table in nearest if table.match.complete]
     for table in nearest:
         if not table.match.complete:
-            _report_unknown(table, report, may_be_notes=bool(found) or file.suffix == ".txt")
+            _report_unknown(
+                table, report, may_be_notes=bool(found) or table.sheet.hidden or file.suffix == ".txt"
+            )
     return [table for table in found if _header_is_safe(table, report)]
 
 
 def _sheets(file: InputFile) -> Iterator[Iterable[Sheet]]:
     """For each sheet of the file, the ways of seeing it."""
     if file.suffix in workbook.SUFFIXES:
-        for title, rows in workbook.read_sheets(file).items():
-            yield [Sheet(f"{file.name} [{title}]", "", rows)]
+        for title, rows, hidden in workbook.worksheets(file):
+            yield [Sheet(f"{file.name} [{title}]", "", rows, hidden)]
     else:
-        head = next(text.blocks(file, _HEAD_BYTES), b"")
+        head = _head(file)
         yield (Sheet(file.name, mark, _top_rows(file, head, mark)) for mark in text.DELIMITERS)
+
+
+def _head(file: InputFile) -> bytes:
+    head = b""
+    for block in text.blocks(file, _HEAD_BYTES):
+        head += block
+        if len(head) > _HEAD_BYTES // 2:
+            break
+    return head
 
 
 def _top_rows(file: InputFile, head: bytes, delimiter: str) -> list[list[str]]:
     rows: list[list[str]] = []
     with suppress(InputError):  # the wrong delimiter can make nonsense of quotation marks
-        rows.extend(c for _, c in islice(text.split_rows(file.name, head, delimiter), limits.TITLE_ROWS + 1))
+        top = islice(text.split_rows(file.name, head, delimiter), limits.TITLE_ROWS + 1 + _SAMPLE_ROWS)
+        rows.extend(cells for _, cells in top)
     return rows
 
 
@@ -112,11 +142,29 @@ def _nearest(file: InputFile, views: Iterable[Sheet], layouts: Sequence[Layout[o
         for number, cells in enumerate(sheet.rows[: limits.TITLE_ROWS + 1], 1):
             if any(map(str.strip, cells)):
                 match = max((match_header(cells, layout) for layout in layouts), key=_closeness)
-                if match.complete:
-                    return Table(file, sheet, number, match)
-                if best is None or _closeness(match) > _closeness(best.match):
-                    best = Table(file, sheet, number, match)
+                table = Table(file, sheet, number, match)
+                if match.complete and not _may_be_title(table):
+                    return table
+                if best is None or _standing(table) > _standing(best):
+                    best = table
     return best
+
+
+def _may_be_title(table: Table) -> bool:
+    """A title such as `Time,UTC` matches a layout of one column, but has no times below it."""
+    if len(table.match.bindings) > 1:
+        return False
+    below = [
+        cell
+        for row in table.sample[:1]
+        for b in table.match.bindings.values()
+        for cell in row[b.position :][:1]
+    ]
+    return not any(character.isdigit() for cell in below for character in cell)
+
+
+def _standing(table: Table) -> tuple[int, bool, int]:
+    return len(table.match.bindings), table.match.complete, -len(table.match.missing)
 
 
 def _closeness(match: Match) -> tuple[bool, int, int]:
@@ -136,6 +184,21 @@ def _report_unknown(table: Table, report: Report, may_be_notes: bool) -> None:
 
 def _header_is_safe(table: Table, report: Report) -> bool:
     doubts = list(doubtful_headings(table.match))
+    if table.sheet.hidden:
+        cause = f"the sheet is hidden, and holds a table of {table.layout.name}"
+        doubts.append(("", cause, "Unhide it if it is meant to be read, or else delete it"))
+    if any(_looks_like_data(row, table.match) for row in table.titles):
+        doubts.append(("", "there are rows of data above the header", "Move the header to the top"))
     for doubt in doubts:
         report.problem(Source(table.name, table.header_row), *doubt)
+    report.passed_over(table.name, "above the header", len(table.titles))
     return not doubts
+
+
+def _looks_like_data(row: list[str], match: Match) -> bool:
+    """Sorting a sheet can leave its header among its rows."""
+    cells = {name: "".join(row[binding.position :][:1]).strip() for name, binding in match.bindings.items()}
+    required = [column for column in match.layout.columns if not column.optional]
+    figures = [cells[column.name] for column in required if column.kind is not Kind.TEXT]
+    filled = len(required) > 1 and all(cells[column.name] for column in required)
+    return filled and bool(figures) and all(cell[0].isdigit() for cell in figures)

@@ -3,6 +3,7 @@
 import codecs
 import csv
 import io
+import re
 from collections.abc import Iterable, Iterator
 
 from market.problems import InputError, Source, bad_input
@@ -11,33 +12,66 @@ from market.tables.files import InputFile
 
 DELIMITERS = (",", ";", "\t", "|")
 Cells = tuple[int, list[str]]  # a row's number and its cells
+_OPENS_QUOTE = re.compile(rb'([^\r\n]*[,;\t|])? *"')
+_DATE_OR_CLOCK = re.compile(r"\d[-/.]\w{1,9}[-/.]\d|\d:\d\d")
+
+
+class UnendedRow(list[str]):
+    """A file's last row when no line end follows it, so that its last cell may have been cut off."""
 
 
 def blocks(file: InputFile, size: int) -> Iterator[bytes]:
     """UTF-8 blocks of about `size` bytes. Each but perhaps the last ends at the end of a row."""
     rest = b""
     for chunk in _without_utf16(file, file.chunks(size)):
-        data = rest + chunk
-        end = _last_row_end(data)
-        rest = data[end:]
+        end = _last_row_end(chunk, rest.count(b'"'))
+        if end:
+            yield _as_utf8(rest + memoryview(chunk)[:end] if rest else chunk[:end])
+        rest = chunk[end:] if end else rest + chunk
         if len(rest) > limits.ROW_BYTES:
             cause = f"a row is longer than the limit of {limits.ROW_BYTES // limits.MIB} MiB"
             raise bad_input(cause, "Check that this is a table with a row to a line", Source(file.name))
-        if end:
-            yield _as_utf8(data[:end])
-    if rest.strip(b"\x1a"):  # old Windows tools end a file with Ctrl-Z
+    if rest := rest.rstrip(b"\x1a"):  # old Windows tools end a file with Ctrl-Z
         yield _as_utf8(rest)
 
 
 def split_rows(name: str, block: bytes, delimiter: str, first: int = 1) -> Iterator[Cells]:
-    reader = csv.reader(io.StringIO(block.decode(), newline=""), delimiter=delimiter, skipinitialspace=True)
-    number = first - 1
+    lines = io.StringIO(block.decode(), newline="").readlines()
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    number, start = first - 1, 0
     try:
-        for number, cells in enumerate(reader, first):
+        for cells in reader:
+            end = reader.line_num
+            if end > start + 1 or end == len(lines):
+                _check_quotes(lines[start:end], cells, delimiter)
+                cells = cells if lines[end - 1].endswith(("\n", "\r")) else UnendedRow(cells)
+            number, start = number + 1, end
             yield number, cells
     except csv.Error as error:
         remedy = "Look for an unclosed quotation mark or an overlong cell"
         raise bad_input(f"the row cannot be read ({error})", remedy, Source(name, number + 1)) from None
+
+
+def _check_quotes(lines: list[str], cells: list[str], delimiter: str) -> None:
+    """A cell may hold line ends, but a stray quotation mark must not swallow the rows below it."""
+    tight = re.compile(f'" +(?=[{delimiter}\r\n]|$)')  # spaces after a closing mark do no harm
+    try:
+        next(
+            csv.reader(
+                (tight.sub('"', line) for line in lines),
+                delimiter=delimiter,
+                skipinitialspace=True,
+                strict=True,
+            )
+        )
+    except csv.Error:
+        if len(lines) > 1 or lines[0].count('"') % 2:
+            raise csv.Error("a quotation mark is not closed") from None
+    # Two stray marks, such as ditto marks, can close each other.
+    if len(lines) > 1 and all(
+        line.count(delimiter) >= len(cells) - 1 > 0 and _DATE_OR_CLOCK.search(line) for line in lines
+    ):
+        raise csv.Error("a quotation mark takes the next row into one of its cells")
 
 
 def _without_utf16(file: InputFile, chunks: Iterable[bytes]) -> Iterator[bytes]:
@@ -70,21 +104,37 @@ def _utf16_flavour(start: bytes) -> str | None:
 
 
 def _as_utf8(block: bytes) -> bytes:
+    """Line by line, because files that have been joined need not share an encoding."""
+    if _is_utf8(block):
+        return block
+    return b"".join(
+        line if _is_utf8(line) else line.decode("cp1252", errors="replace").encode()
+        for line in block.splitlines(keepends=True)
+    )
+
+
+def _is_utf8(data: bytes) -> bool:
     try:
-        if not block.isascii():
-            block.decode()
+        return data.isascii() or bool(data.decode())
     except UnicodeDecodeError:
-        return block.decode("cp1252", errors="replace").encode()
-    return block
+        return False
 
 
-def _last_row_end(data: bytes) -> int:
-    # A final CR may be half of a CRLF, so it waits for the next chunk.
-    newline, stop = (b"\n", len(data)) if b"\n" in data else (b"\r", len(data) - 1)
-    last = end = data.rfind(newline, 0, stop) + 1
-    quotes = data.count(b'"', 0, end) if b'"' in data else 0
-    while quotes % 2 and end and last - end < limits.ROW_BYTES // 2:  # the line ends inside a quoted cell
-        earlier = data.rfind(newline, 0, end - 1) + 1
+def _last_row_end(data: bytes, quotes: int) -> int:
+    """Where the last whole row ends, given the count of quotation marks in the part row before `data`."""
+    last = end = _line_start(data, len(data))
+    quotes += data.count(b'"', 0, end) if b'"' in data else 0
+    while quotes % 2 and end and last - end < limits.ROW_BYTES // 4:  # the line ends inside a quoted cell
+        earlier = _line_start(data, end - 1)
         quotes -= data.count(b'"', earlier, end)
         end = earlier
-    return last if quotes % 2 else end
+    # Unless a nearby line opens a quoted cell, one mark is a stray, such as the inches of 6" pipe.
+    return end if end and not quotes % 2 and _OPENS_QUOTE.match(data, end) else last
+
+
+def _line_start(data: bytes, stop: int) -> int:
+    # A final CR may be half of a CRLF, so it does not count.
+    for start in (max(stop - 256, 0), 0):  # the nearby look spares a long search for a mark never used
+        if found := max(data.rfind(b"\n", start, stop), data.rfind(b"\r", start, max(stop - 1, 0))) + 1:
+            return found
+    return 0

@@ -21,6 +21,9 @@ _CLOCK = re.compile(
     re.ASCII,
 )
 _DATE_THEN_CLOCK = re.compile(r"(.{6,30}?)(?:[Tt]|,?\s{1,5})(\d\d?:.{2,40})")
+_AT_MIDNIGHT = re.compile(r"[T ]0?0:00(:00(\.0+)?)?$")
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]{0,6},? ")
+_SERIAL = re.compile(r"[3-7]\d{4}([.,]\d+)?")  # days since 1900, from a cell that has lost its format
 _NAMED_OFFSETS = {"z": 0, "utc": 0, "gmt": 0, "bst": HOUR}
 _EPOCH = date(1970, 1, 1)
 
@@ -30,9 +33,21 @@ class Clock(NamedTuple):
     offset: Duration | None  # from UTC, if the text gives one
 
 
+def _tidy(text: str) -> str:
+    return " ".join(text.lower().split())
+
+
+def _refuse_serial(text: str) -> None:
+    """Which day it is depends on the workbook that it came from, and its seconds are often rounded away."""
+    if _SERIAL.fullmatch(text.strip()):
+        cause = f"{text[:60]!r} looks like an Excel serial number, not a date"
+        raise CellError(cause, "Format the cells as dates in Excel, and save the file again")
+
+
 @lru_cache(maxsize=4096)
 def parse_date(text: str) -> date:
-    lowered = text.strip().lower()
+    _refuse_serial(text)
+    lowered = _WEEKDAY.sub("", _tidy(text))
     forms = (_YEAR_FIRST, _DAY_FIRST, _NAMED, _NAME_FIRST)
     match = next(filter(None, (form.fullmatch(lowered) for form in forms)), None)
     if not match or not (match["m"].isdigit() or match["m"] in _MONTHS):
@@ -52,7 +67,7 @@ def parse_date(text: str) -> date:
 
 @lru_cache(maxsize=131_072)
 def parse_clock(text: str) -> Clock:
-    match = _CLOCK.fullmatch(text.strip().lower())
+    match = _CLOCK.fullmatch(_tidy(text))
     if match:
         hour = int(match["h"]) % 12 + 12 * (match["half"] == "pm") if match["half"] else int(match["h"])
         since = hour * HOUR + int(match["m"]) * MINUTE + int(match["s"] or 0) * SECOND
@@ -98,6 +113,7 @@ def parse_wall_time(text: str) -> tuple[int, Duration | None]:
     """What the clock on the wall showed, and its offset from UTC if the text gives one."""
     parts = split_time(text)
     if not parts:
+        _refuse_serial(text)
         remedy = "Write it as 2025-06-02 06:30:00 or 02/06/2025 06:30"
         raise CellError(f"{text[:60]!r} is not a date and time", remedy)
     clock = parse_clock(parts[1])
@@ -122,7 +138,14 @@ def clock_change_error(text: str, zone: tzinfo, occurs_twice: bool) -> CellError
 
 def joined(day_text: str, clock_text: str) -> str:
     """One text from separate date and time cells."""
-    if not clock_text or split_time(clock_text):
-        return clock_text or day_text
-    parts = split_time(day_text)
-    return f"{parts[0] if parts else day_text} {clock_text}"
+    if split_time(clock_text):
+        return clock_text
+    if not clock_text and not _AT_MIDNIGHT.search(day_text):
+        return day_text
+    return f"{date_part(day_text)} {clock_text}".strip()
+
+
+def date_part(text: str) -> str:
+    """A date cell without the time of day that a spreadsheet may have saved with it."""
+    parts = split_time(text)
+    return parts[0] if parts else text.strip()

@@ -1,6 +1,6 @@
 """A stretch of a metering table, as Arrow columns, to each unit's readings."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import reduce
 from itertools import pairwise
@@ -12,8 +12,10 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from market.problems import Problem, Source
-from market.tables.header import read_heading
-from metering.meter.columns import NOTHING, Fault, walls_of, watts_of
+from market.tables.header import fold
+from market.tables.others import cells_at
+from market.tables.times import date_part
+from metering.meter.columns import NOTHING, Fault, tell, walls_of, watts_of
 from metering.meter.layouts import Shape
 from metering.meter.local_time import to_utc
 from metering.meter.series import SmallInts
@@ -30,12 +32,17 @@ class Chunk:
     pieces: list[Piece] = field(default_factory=list)
     in_repeated_hour: list[Piece] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
     missing: int = 0
+    abandoned: bool = False  # its rows could not all be told apart
+
+
+Job = Callable[[], Chunk]
 
 
 def make_chunk(columns: Columns, rows: SmallInts, row_count: int, shape: Shape) -> Chunk:
     chunk = Chunk(row_count)
-    columns, rows = _data_only(columns, rows, shape)
+    columns, rows = _data_only(columns, rows, shape, chunk.problems)
 
     def fault_in(position: int) -> Fault:
         name = shape.header[position].strip()
@@ -43,37 +50,62 @@ def make_chunk(columns: Columns, rows: SmallInts, row_count: int, shape: Shape) 
             Problem(Source("", int(rows[at])), name, e.cause, e.remedy)
         )
 
+    for position in shape.qualifiers.columns:
+        _check_qualifier(columns[position], position, shape, fault_in(position))
     walls = walls_of(_time_column(columns, shape), shape, fault_in(shape.time))
     times, twice = to_utc(walls, shape.zone, fault_in(shape.time))
+    settled = times != NOTHING if twice is None else (times != NOTHING) & ~twice
     for value in shape.values:
         watts = watts_of(columns[value.position], shape, value.kilo, fault_in(value.position))
         present = watts != NOTHING
         chunk.missing += len(present) - int(np.count_nonzero(present))
-        whole = Piece(value.heading, times, watts, rows)
+        whole = Piece(value.unit_id, times, watts, rows)
         units = None if shape.unit is None else columns[shape.unit]
-        usable = present & (times != NOTHING)
-        chunk.pieces += _by_unit(whole, units, usable if twice is None else usable & ~twice)
+        chunk.pieces += _by_unit(whole, units, present & settled)
         if twice is not None:
             chunk.in_repeated_hour += _by_unit(whole, units, twice)
     return chunk
 
 
-def _data_only(columns: Columns, rows: SmallInts, shape: Shape) -> tuple[Columns, SmallInts]:
-    """Without empty rows, or the headers of files that have been joined."""
-    time = columns[shape.time]
-    if pa.types.is_string(time.type):
-        heading = read_heading(shape.header[shape.time]).keys
-        wordy = pc.unique(time.filter(pc.invert(pc.match_substring(time, ":")))).to_pylist()
-        if not wordy:
-            return columns, rows
-        headings = pa.array([text for text in wordy if read_heading(text).keys == heading], pa.string())
-        unwanted = pc.or_(pc.is_in(time, headings), reduce(pc.and_, map(_is_blank, columns.values())))
-    elif time.null_count:
-        unwanted = reduce(pc.and_, map(_is_blank, columns.values()))
-    else:
+def _check_qualifier(column: Any, position: int, shape: Shape, fault: Fault) -> None:
+    encoded = pc.dictionary_encode(column)
+    errors = (shape.qualifiers.fault(position, text) for text in encoded.dictionary.to_pylist())
+    tell(encoded, {code: error for code, error in enumerate(errors) if error}, fault)
+
+
+def _data_only(
+    columns: Columns, rows: SmallInts, shape: Shape, problems: list[Problem]
+) -> tuple[Columns, SmallInts]:
+    """Without empty rows, or the titles and headers of files that have been joined."""
+    timeless = _timeless(columns[shape.time], shape)
+    if not len(timeless):
         return columns, rows
-    wanted = pc.invert(unwanted)
-    return {at: column.filter(wanted) for at, column in columns.items()}, rows[np.asarray(wanted)]
+    blank = np.asarray(reduce(pc.and_, (_is_blank(column.take(timeless)) for column in columns.values())))
+    wanted = np.ones(len(rows), np.bool_)
+    wanted[timeless[blank]] = False
+    wordy, places = timeless[~blank], list(columns)
+    header, *titles = (
+        [fold("".join(row[at:][:1])) for at in places] for row in (shape.header, *shape.titles)
+    )
+    texts = (column.take(wordy).cast(pa.string()).fill_null("").to_pylist() for column in columns.values())
+    time_at = places.index(shape.time)
+    for at, cells in zip(wordy.tolist(), zip(*texts, strict=True), strict=True):
+        folded = list(map(fold, cells))
+        wanted[at] = folded not in titles and folded[time_at] != header[time_at]
+        if folded[time_at] == header[time_at] and folded != header:
+            cause = "the header comes again with other columns, or in another order"
+            problems.append(Problem(Source("", int(rows[at])), "", cause, "Keep the joined files apart"))
+    return {at: column.filter(wanted) for at, column in columns.items()}, rows[wanted]
+
+
+def _timeless(time: Any, shape: Shape) -> NDArray[np.intp]:
+    """The positions of the rows that may not be readings."""
+    if not pa.types.is_string(time.type):
+        return np.flatnonzero(time.is_null()) if time.null_count else np.empty(0, np.intp)
+    timeless = pc.invert(pc.match_substring(time, ":"))
+    if in_titles := [cell for cell in cells_at(shape.time, shape.titles) if ":" in cell]:
+        timeless = pc.or_(timeless, pc.is_in(time, pa.array(in_titles)))
+    return np.flatnonzero(timeless)
 
 
 def _is_blank(column: Any) -> Any:
@@ -86,8 +118,8 @@ def _time_column(columns: Columns, shape: Shape) -> Any:
     if shape.date is None:
         return columns[shape.time]
     dates = pc.dictionary_encode(columns[shape.date])
-    bare = pc.replace_substring_regex(dates.dictionary, r"[T ]0?0:00(:00)?$", "").take(dates.indices)
-    return pc.binary_join_element_wise(bare, columns[shape.time], " ")
+    bare = pa.array(map(date_part, dates.dictionary.to_pylist()), pa.string())
+    return pc.binary_join_element_wise(bare.take(dates.indices), columns[shape.time], " ")
 
 
 def _by_unit(whole: Piece, units: Any, wanted: NDArray[np.bool_]) -> Iterator[Piece]:
@@ -97,8 +129,9 @@ def _by_unit(whole: Piece, units: Any, wanted: NDArray[np.bool_]) -> Iterator[Pi
         return
     encoded = pc.dictionary_encode(units)
     names, codes = encoded.dictionary.to_pylist(), encoded.indices.to_numpy()[chosen]
+    codes = codes.astype(np.min_scalar_type(len(names)))
     if not (codes[1:] >= codes[:-1]).all():
-        order = np.argsort(codes.astype(np.min_scalar_type(len(names))), kind="stable")  # a radix sort
+        order = np.argsort(codes, kind="stable")  # a radix sort
         chosen, codes = order if isinstance(chosen, slice) else chosen[order], codes[order]
     times, watts, rows = whole.times[chosen], whole.watts[chosen], whole.rows[chosen]
     edges = codes.searchsorted(np.arange(len(names) + 1, dtype=codes.dtype)).tolist()

@@ -1,7 +1,8 @@
 """Whole columns of times and MW. Text goes through the table reader's parsers, once per distinct value."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +12,6 @@ from numpy.typing import NDArray
 
 from market.calendar.days import YEARS
 from market.calendar.instants import SECOND
-from market.money import round_half_up
 from market.problems import LISTED_PER_FILE
 from market.tables import numbers, times
 from market.tables.cells import check_saved
@@ -23,6 +23,9 @@ NOTHING = np.iinfo(np.int64).min  # in place of a value that is missing or fault
 MOST_MW = 1_000_000  # keeps a period's energy inside 64 bits
 _FIRST, _LAST = (int(np.datetime64(f"{year}", "ms").astype(int)) for year in (YEARS.start, YEARS.stop))
 _PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
+_PLAIN = r"^-?[0-9]{1,6}([.,][0-9]{1,9})?$"
+_EITHER = r"^-?[1-9][0-9]{0,2}[.,][0-9]{3}$"
+_DATE_THEN_CLOCK = r"^(?P<date>[^:]*?)(?:T|,? +)(?P<clock>[0-9][0-9]?:.*)$"
 
 Fault = Callable[[int, CellError], None]  # told the position of a bad cell
 
@@ -34,11 +37,15 @@ class Walls(NamedTuple):
     offsets: Ints | int
 
 
+def _filled(column: Any) -> Any:
+    return (column.fill_null(0) if column.null_count else column).to_numpy()
+
+
 def walls_of(column: Any, shape: Shape, fault: Fault) -> Walls:
     if not pa.types.is_timestamp(column.type):
         return _walls_from_text(column, shape, fault)
     per_second = _PER_SECOND[column.type.unit]
-    raw = column.cast(pa.int64()).fill_null(0).to_numpy()
+    raw = _filled(column.cast(pa.int64()))
     walls = raw * SECOND if per_second == 1 else raw // (per_second // SECOND)
     if len(walls) and not _FIRST <= walls.min() <= walls.max() < _LAST:
         bad = (walls < _FIRST) | (walls >= _LAST)
@@ -53,15 +60,11 @@ def walls_of(column: Any, shape: Shape, fault: Fault) -> Walls:
 def _walls_from_text(column: Any, shape: Shape, fault: Fault) -> Walls:
     """Split each text in two: a month has few distinct dates, and few distinct times of day."""
     whole = pc.dictionary_encode(column)
-    separator = "T" if shape.sample_time[10:11] == "T" else " "
-    halves = pc.split_pattern(whole.dictionary, separator, max_splits=1)
-    parts = pc.dictionary_encode(halves.values)
-    values = np.array([_part(text) for text in parts.dictionary.to_pylist()], np.int64).reshape(-1, 3)
-    codes, starts = parts.indices.to_numpy(), halves.offsets.to_numpy()
-    dates, clocks = values[codes[starts[:-1]], 0], values[codes[starts[1:] - 1], 1:]
-    walls, offsets = dates + clocks[:, 0], clocks[:, 1].copy()
+    date_texts, clock_texts = _halves(whole.dictionary, shape.sample_time)
+    (dates,), (clocks, offsets) = _parts(date_texts, 0), _parts(clock_texts, 1, 2)
+    walls = dates + clocks
     errors: dict[int, CellError] = {}
-    unread = np.flatnonzero((dates == NOTHING) | (clocks[:, 0] == NOTHING))
+    unread = np.flatnonzero((dates == NOTHING) | (clocks == NOTHING))
     walls[unread] = NOTHING
     for at in unread.tolist():
         try:
@@ -70,12 +73,36 @@ def _walls_from_text(column: Any, shape: Shape, fault: Fault) -> Walls:
             errors[at] = error
             if len(errors) > LISTED_PER_FILE:
                 break
+    tell(whole, errors, fault)
     which = whole.indices.to_numpy()
-    if errors:
-        _tell(np.isin(which, list(errors)), lambda at: errors[which[at]], fault)
-    return Walls(walls[which], offsets[which])
+    return Walls(walls.take(which), NOTHING if (offsets == NOTHING).all() else offsets.take(which))
 
 
+def _halves(texts: Any, sample: str) -> tuple[Any, Any]:
+    """Dates and clocks. Where this is wrong a half fails to parse, and the whole text is then tried."""
+    day, clock = times.split_time(sample) or ("", "")
+    between = sample[len(day) : len(sample) - len(clock)]
+    lengths = pc.min_max(pc.binary_length(texts)).as_py()
+    if day and sample.isascii() and lengths["min"] == lengths["max"] == len(sample):
+        cut = len(day)
+        if pc.all(pc.equal(pc.utf8_slice_codeunits(texts, cut, cut + len(between)), between)).as_py():
+            return pc.utf8_slice_codeunits(texts, 0, cut), pc.utf8_slice_codeunits(texts, cut + len(between))
+    trimmed = pc.ascii_trim_whitespace(texts)
+    if len(between) == 1 and between not in day:
+        halves = pc.split_pattern(trimmed, between, max_splits=1)
+        starts = halves.offsets.to_numpy()
+        return halves.values.take(starts[:-1]), halves.values.take(starts[1:] - 1)
+    halves = pc.extract_regex(trimmed, _DATE_THEN_CLOCK)
+    return pc.struct_field(halves, "date").fill_null(""), pc.struct_field(halves, "clock").fill_null("")
+
+
+def _parts(texts: Any, *fields: int) -> list[Ints]:
+    encoded = pc.dictionary_encode(texts)
+    values = np.array(list(map(_part, encoded.dictionary.to_pylist())), np.int64).reshape(-1, 3)
+    return [values[:, field].take(encoded.indices.to_numpy()) for field in fields]
+
+
+@lru_cache(maxsize=131_072)
 def _part(text: str) -> tuple[int, int, int]:
     """A date's midnight, or else a time of day and its offset."""
     with suppress(CellError):
@@ -96,49 +123,67 @@ def watts_of(column: Any, shape: Shape, kilo: bool, fault: Fault) -> Ints:
     """Whole watts. A double holds every MW figure of six decimal places closely enough to give it back."""
     scale = WATTS_PER_MW // (1000 if kilo else 1)
     if pa.types.is_string(column.type):
-        return _watts_from_text(column, shape, scale, fault)
-    values = column.cast(pa.float64(), safe=False).fill_null(0).to_numpy()
+        return _watts_from_text(column, shape, kilo, scale, fault)
+    values = _filled(column)
     most = MOST_MW * WATTS_PER_MW / scale
     if len(values) and not -most <= values.min() <= values.max() <= most:
         bad = ~(np.abs(values) <= most)
         _tell(bad, lambda at: _unreal(str(values[at])), fault)
         values = np.where(bad, 0, values)
-    watts: Ints = np.rint(values * scale).astype(np.int64)
+    watts = _rounded(values, scale)
     if column.null_count:
         watts[column.is_null().to_numpy(zero_copy_only=False)] = NOTHING
     return watts
 
 
-def _watts_from_text(column: Any, shape: Shape, scale: int, fault: Fault) -> Ints:
+def _rounded(values: NDArray[np.float64], scale: int) -> Ints:
+    scaled = values * scale
+    return np.rint(scaled, out=scaled).astype(np.int64)
+
+
+def _watts_from_text(column: Any, shape: Shape, kilo: bool, scale: int, fault: Fault) -> Ints:
     encoded = pc.dictionary_encode(column)
-    texts, which = encoded.dictionary.to_pylist(), encoded.indices.to_numpy()
-    style = numbers.style_of([*shape.sample_numbers, *texts], shape.delimiter)
+    texts = pc.ascii_trim_whitespace(encoded.dictionary)
+    plain, either = (np.asarray(pc.match_substring_regex(texts, form)) for form in (_PLAIN, _EITHER))
+    has_mark = [np.asarray(pc.match_substring(texts, mark)) for mark in ".,"]
+    proofs = [text for has in has_mark for text in texts.filter(plain & ~either & has)[:1].to_pylist()]
+    style = shape.style(kilo, [*proofs, *texts.filter(~plain).to_pylist()])
+    for has, is_decimal in zip(has_mark, style, strict=True):
+        plain = plain if is_decimal else plain & ~(either & has)
     watts = np.full(len(texts), NOTHING)
+    with_points = pc.replace_substring(texts.filter(plain), ",", ".")
+    watts[plain] = _rounded(with_points.cast(pa.float64()).to_numpy(), scale)
     errors = {}
-    for at, text in enumerate(texts):
+    for at, text in zip(np.flatnonzero(~plain).tolist(), texts.filter(~plain).to_pylist(), strict=True):
         try:
-            check_saved(text)
-            if not numbers.is_missing(text):
-                watts[at] = _watts(text, style, scale)
+            watts[at] = _watts(text, style, scale)
         except CellError as error:
             errors[at] = error
-    if errors:
-        _tell(np.isin(which, list(errors)), lambda at: errors[which[at]], fault)
-    result: Ints = watts[which]
+    tell(encoded, errors, fault)
+    result: Ints = watts.take(encoded.indices.to_numpy())
     return result
 
 
 def _watts(text: str, style: numbers.NumberStyle, scale: int) -> int:
-    exact = numbers.parse_number(text, style) * scale
-    if abs(exact) > MOST_MW * WATTS_PER_MW:
+    check_saved(text)
+    if numbers.is_missing(text):
+        return NOTHING
+    value = numbers.parse_number(text, style)
+    if abs(value) * scale > MOST_MW * WATTS_PER_MW:
         raise _unreal(text)
-    # Finer figures round as they do on the typed path, so that the path taken can never move a watt.
-    return int(round_half_up(exact, 0)) if exact == int(exact) else round(float(exact / scale) * scale)
+    return round(float(value) * scale)  # as on the typed path, so that the path taken can never move a watt
 
 
 def _unreal(text: str) -> CellError:
     cause = f"{text!r} is not a finite number within {MOST_MW:,} MW"
     return CellError(cause, "Give the reading in MW, or leave the cell empty if it is missing")
+
+
+def tell(encoded: Any, errors: Mapping[int, CellError], fault: Fault) -> None:
+    """Report the cells of a dictionary-encoded column, given the errors of its distinct values."""
+    if errors:
+        which = encoded.indices.to_numpy()
+        _tell(np.isin(which, list(errors)), lambda at: errors[which[at]], fault)
 
 
 def _tell(bad: NDArray[np.bool_], error_at: Callable[[int], CellError], fault: Fault) -> None:

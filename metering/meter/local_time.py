@@ -51,7 +51,8 @@ def settle_repeated_hour(walls: Ints, zone: tzinfo) -> Ints:
         if (steps < 0).sum() > (steps > 0).sum():  # the file runs newest first
             rows, steps = rows[::-1], -steps[::-1]
         back = np.flatnonzero(steps < 0)
-        if len(back) != 1 or steps[back[0]] > -_CLEAR_STEP_BACK:
+        # One step each way reads as well backwards as forwards.
+        if len(back) != 1 or (steps > 0).sum() < 2 or steps[back[0]] > -_CLEAR_STEP_BACK:
             error = clock_change_error(_wall_text(walls[rows[0]]), zone, occurs_twice=True)
             raise CellError(f"{error.cause}, and the order of the rows does not show which", error.remedy)
         first, second = offsets_at(int(walls[rows[0]]), zone)

@@ -2,29 +2,41 @@
 
 import os
 from collections import defaultdict, deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 from datetime import tzinfo
+from typing import NamedTuple
 
 import numpy as np
 
 from market.problems import InputError, Report, Source
 from market.progress import Progress, no_progress
 from market.register.units import Fleet
+from market.tables import limits
+from market.tables.cells import check_saved
 from market.tables.files import InputFile
 from market.tables.layout import CellError
+from market.tables.others import note_unused
 from market.tables.output import from_text
 from market.tables.recognise import Table
-from metering.meter.chunks import Chunk
+from metering.meter.chunks import Chunk, Job
 from metering.meter.columns import NOTHING
-from metering.meter.formats import MeterFile, from_parquet, from_table
-from metering.meter.layouts import unit_of_heading
+from metering.meter.forms.parquet import parquet_jobs, too_many_rows
+from metering.meter.forms.tables import table_jobs
+from metering.meter.layouts import Shape, shape_of
 from metering.meter.local_time import settle_repeated_hour
 from metering.meter.spool import Piece, Spool
 
 PARQUET_SUFFIXES = (".parquet", ".pq")
 _THREADS = min(os.cpu_count() or 1, 8)
+
+
+class MeterFile(NamedTuple):
+    name: str
+    header_row: int
+    shape: Shape
+    jobs: Iterable[Job]
 
 
 def read_metering(
@@ -59,13 +71,22 @@ def _submit(
     report: Report,
 ) -> Iterator[tuple["_FileReader", Future[Chunk] | None]]:
     try:
-        file = from_table(source, zone) if isinstance(source, Table) else from_parquet(source, zone)
+        file = _opened(source, fleet, zone)
         reader = _FileReader(file, fleet, spool, report)
         for job in file.jobs:
+            if report.is_full(file.name):
+                return
             yield reader, pool.submit(job)
         yield reader, None
     except InputError as error:
         report.add(*error.problems)
+
+
+def _opened(source: Table | InputFile, fleet: Fleet, zone: tzinfo | None) -> MeterFile:
+    if isinstance(source, InputFile):
+        return MeterFile(source.name, 0, *parquet_jobs(source, fleet, zone))
+    shape = shape_of(source, fleet, zone)
+    return MeterFile(source.name, source.header_row, shape, table_jobs(source, shape))
 
 
 def _take(reader: "_FileReader", chunk: Future[Chunk] | None) -> None:
@@ -86,6 +107,10 @@ class _FileReader:
 
     def take(self, chunk: Chunk) -> None:
         name, before = self._file.name, self._rows_before
+        if before + chunk.row_count > limits.METERING_ROWS:
+            raise too_many_rows(Source(name))
+        for note in chunk.notes:
+            self._report.note(note)
         for problem in chunk.problems:
             self._report.add(
                 replace(problem, source=Source(name, problem.source.row and before + problem.source.row))
@@ -97,13 +122,14 @@ class _FileReader:
         self._rows_before += chunk.row_count
 
     def finish(self) -> None:
-        name = self._file.name
-        if self._file.unused:
-            self._report.note(f"{name}: columns not used: {', '.join(self._file.unused)}")
+        name, shape = self._file.name, self._file.shape
+        note_unused(name, shape.header, shape.unused, shape.sample, self._report)
         for unit_id, pieces in self._repeated_hour.items():
             walls, watts, rows = (np.concatenate(column) for column in list(zip(*pieces, strict=True))[1:])
+            order = rows.argsort(kind="stable")  # a unit spelt in two ways comes in separate pieces
+            walls, watts, rows = walls[order], watts[order], rows[order]
             try:
-                times, present = settle_repeated_hour(walls, self._file.shape.zone), watts != NOTHING
+                times, present = settle_repeated_hour(walls, shape.zone), watts != NOTHING
                 self._spool.add(name, [Piece(unit_id, times[present], watts[present], rows[present])], 0)
             except CellError as error:
                 self._report.problem(Source(name, int(rows[0])), "time", error.cause, error.remedy)
@@ -118,13 +144,19 @@ class _FileReader:
 
     def _look_up(self, piece: Piece) -> str | None:
         text, is_wide = from_text(piece.unit_id.strip()), self._file.shape.unit is None
-        unit_id = self._fleet.registered_id(unit_of_heading(text) if is_wide else text)
+        unit_id = self._fleet.registered_id(text)
         if unit_id is None:
             row = self._file.header_row if is_wide else self._rows_before + int(piece.rows[0])
-            column = text if is_wide else "unit_id"
-            self._fleet.report_unknown(text, Source(self._file.name, row), column, self._report)
+            self._report_unknown(text, Source(self._file.name, row), text if is_wide else "unit_id")
         elif all(unit.is_bm for unit in self._fleet.versions[unit_id]):
             self._report.note(
                 f"{unit_id} is a BM unit, so it is judged on B1610, not on its 15-second metering"
             )
         return unit_id
+
+    def _report_unknown(self, text: str, source: Source, column: str) -> None:
+        try:
+            check_saved(text)
+            self._fleet.report_unknown(text, source, column, self._report)
+        except CellError as error:
+            self._report.problem(source, column, error.cause, error.remedy)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from market.calendar.instants import iso
+from market.calendar.instants import MINUTE, iso
 from market.calendar.spans import Span
 from market.money import plain
 from market.problems import LISTED_PER_FILE, Report, Source
@@ -51,12 +51,14 @@ def in_order(series: Series, unit_id: str, report: Report) -> Series:
     series = series.take(np.argsort(series.times, kind="stable"))
     repeated = np.concatenate(([False], series.times[1:] == series.times[:-1]))
     conflicting = repeated & (series.watts != np.roll(series.watts, 1))
+    remedy = "Remove the wrong one, or use --timezone if these are London times in October"
+    if conflicting.any() and not (series.times % MINUTE).any():
+        remedy += ". No time has seconds: Excel drops them from a CSV file unless the cells show them"
     for at in np.flatnonzero(conflicting)[: LISTED_PER_FILE + 1].tolist():
         cause = (
             f"{unit_id} reads {plain(series.mw(at))} MW at {iso(int(series.times[at]))}, "
             f"which conflicts with {plain(series.mw(at - 1))} MW in {series.source(at - 1)}"
         )
-        remedy = "Remove the wrong one, or use --timezone if these are London times in October"
         report.problem(series.source(at), "mw", cause, remedy)
     for file, count in enumerate(np.bincount(series.files[repeated & ~conflicting]).tolist()):
         report.passed_over(series.names[file], "an exact repeat of another reading", count)

@@ -11,6 +11,7 @@ import numpy as np
 from market.calendar.instants import Instant
 from market.calendar.spans import Span
 from market.problems import Report, bad_input
+from market.tables.limits import MIB
 from metering.meter.series import Ints, Series, SmallInts, in_order
 
 ALL_TIME = Span(0, 2**62)
@@ -58,7 +59,7 @@ class Spool:
     def add(self, file: str, pieces: list[Piece], rows_before: int) -> None:
         number = self._files.setdefault(file, len(self._files))
         try:
-            with self._path.open("ab") as scratch:
+            with self._path.open("ab", buffering=MIB) as scratch:
                 for unit_id, times, watts, rows in (piece for piece in pieces if len(piece.times)):
                     ordered = bool((times[1:] > times[:-1]).all())
                     first, last = (times[0], times[-1]) if ordered else (times.min(), times.max())

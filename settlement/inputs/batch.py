@@ -1,7 +1,7 @@
 """Read a set of files: units first, because the whole-market and metering files need the register."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import tzinfo
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -21,7 +21,12 @@ from metering.meter.spool import Spool
 from settlement.inputs.records import LAYOUTS, Records, with_registered_ids
 from settlement.reports.tables import OWN_OUTPUT
 
-_EVERY_LAYOUT = (*LAYOUTS, LONG, WIDE, *OWN_OUTPUT)
+# A header as short as `reading,value` is ours only when it stands alone, since a provider's may hold it too.
+_OURS = tuple(
+    layout if len(layout.columns) > 3 else replace(layout, accepts=lambda others: not others)
+    for layout in OWN_OUTPUT
+)
+_EVERY_LAYOUT = (*LAYOUTS, LONG, WIDE, *_OURS)
 _WHOLE_MARKET: dict[object, str] = {AUCTION_RESULTS: "Unit ID", ASDP_LOG: "AssetID"}
 
 
@@ -79,7 +84,7 @@ def sort_files(files: Sequence[InputFile], report: Report, progress: Progress = 
         else:
             found.unrecognised[file] = own_report
         for table in tables:
-            if table.layout in OWN_OUTPUT:
+            if table.layout in _OURS:
                 report.note(f"{table.name}: passed over, because it is output written by stor")
             else:
                 (found.metering if table.layout in (LONG, WIDE) else found.record_tables).append(table)

@@ -1,0 +1,1 @@
+"""CSV, Excel and Parquet metering, each cut into jobs that give a chunk of readings."""

@@ -1,0 +1,76 @@
+"""The rows below a text table's header, in blocks that can be parsed side by side."""
+
+import re
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from market.tables import limits, text
+from market.tables.recognise import Table
+
+BLOCK_BYTES = 16 * limits.MIB
+# Small enough to be checked while it is in the processor's cache.
+_READ_BYTES = limits.MIB // 2
+_LINE_END = re.compile(rb"\r\n|\r|\n")
+
+
+class Block(NamedTuple):
+    data: Any  # an Arrow buffer of whole rows
+    has_quotes: bool
+    is_regular: bool  # pyarrow splits it into cells as the table reader would
+    is_last: bool
+
+    def count(self, character: str) -> int:
+        data = np.frombuffer(self.data, np.uint8)
+        parts = (data[start : start + _READ_BYTES] for start in range(0, len(data), _READ_BYTES))
+        return sum(int(np.count_nonzero(part == ord(character))) for part in parts)
+
+
+class _Filling:
+    """Arrow's allocator reuses its memory, where a large `bytes` would be mapped afresh each time."""
+
+    def __init__(self, size: int, delimiter: str) -> None:
+        self._buffer, self.used = pa.allocate_buffer(size), 0
+        self._spaced_quote = f'{delimiter} "'.encode()
+        self._has_quotes, self._is_regular = False, True
+
+    def takes(self, part: bytes) -> bool:
+        """A last row with no line end gets a block of its own, to be looked at more closely."""
+        return self.used + len(part) <= len(self._buffer) and part.endswith((b"\n", b"\r"))
+
+    def add(self, part: bytes) -> None:
+        memoryview(self._buffer).cast("B")[self.used : self.used + len(part)] = part
+        self.used += len(part)
+        self._is_regular &= part.endswith((b"\n", b"\r"))
+        if b'"' in part:
+            self._has_quotes = True
+            self._is_regular &= part.count(b'"') % 2 == 0 and self._spaced_quote not in part
+
+    def block(self, is_last: bool) -> Block:
+        return Block(self._buffer.slice(0, self.used), self._has_quotes, self._is_regular, is_last)
+
+
+def blocks_of(table: Table) -> Iterator[Block]:
+    filling = None
+    for part in _below_header(table):
+        if filling and not filling.takes(part):
+            yield filling.block(is_last=False)
+            filling = None
+        filling = filling or _Filling(max(BLOCK_BYTES, len(part)), table.sheet.delimiter)
+        filling.add(part)
+    if filling:
+        yield filling.block(is_last=True)
+
+
+def _below_header(table: Table) -> Iterator[bytes]:
+    top = table.sheet.rows[: table.header_row]
+    lines = len(top) + sum(len(_LINE_END.findall(cell.encode())) for row in top for cell in row)
+    for part in text.blocks(table.file, min(_READ_BYTES, BLOCK_BYTES)):
+        start, ends = 0, _LINE_END.finditer(part)
+        while lines and start < len(part):
+            end = next(ends, None)
+            start, lines = end.end() if end else len(part), lines - 1
+        if start < len(part):
+            yield part[start:]

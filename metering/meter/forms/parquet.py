@@ -1,0 +1,97 @@
+"""Metering in a Parquet file."""
+
+import io
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import tzinfo
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from market.problems import InputError, Problem, Source, bad_input
+from market.register.units import Fleet
+from market.tables import limits
+from market.tables.files import InputFile
+from market.tables.header import doubtful_headings, match_header
+from market.tables.recognise import Sheet, Table
+from metering.meter.chunks import Job, make_chunk
+from metering.meter.layouts import LONG, WIDE, Shape, shape_of
+
+_BATCH_CELLS = 1_500_000
+_SAMPLE_ROWS = 50
+_UNREADABLE = (pa.ArrowException, OSError, ValueError, OverflowError)
+
+
+def parquet_jobs(file: InputFile, fleet: Fleet, zone: tzinfo | None) -> tuple[Shape, Iterator[Job]]:
+    from pyarrow import parquet  # slow to import
+
+    packed = file.member or file.name.lower().endswith(".gz")
+    try:
+        source = parquet.ParquetFile(io.BytesIO(file.read_whole()) if packed else file.path)
+        table = _top_of(file, source)
+    except _UNREADABLE as error:
+        raise _bad_parquet(file, error) from None
+    shape = shape_of(table, fleet, zone)
+    if pa.types.is_timestamp(source.schema_arrow.types[shape.time]):
+        shape = replace(shape, date=None)
+    return shape, _jobs(file, source, shape)
+
+
+def _top_of(file: InputFile, source: Any) -> Table:
+    """The header and first rows as text, to be judged like those of any other table."""
+    place = Source(file.name)
+    if source.metadata.num_rows > limits.METERING_ROWS:
+        raise too_many_rows(place)
+    header = source.schema_arrow.names
+    long, wide = match_header(header, LONG), match_header(header, WIDE)
+    match = wide if wide.complete and not long.complete else long
+    if not match.complete:
+        cause = f"Parquet is read as metering, for which it lacks {', '.join(long.missing)}"
+        raise bad_input(cause, "Give it the columns unit_id, time and mw", place)
+    if doubts := [Problem(place, *doubt) for doubt in doubtful_headings(match)]:
+        raise InputError(*doubts)
+    first = next(source.iter_batches(_SAMPLE_ROWS), None)
+    columns = [_sample(column) for column in first.columns] if first else []
+    return Table(file, Sheet(file.name, "", [header, *map(list, zip(*columns, strict=True))]), 1, match)
+
+
+def too_many_rows(place: Source) -> InputError:
+    cause = f"the file has more than the limit of {limits.METERING_ROWS:,} rows"
+    return bad_input(cause, "Check that it is the right file, or split it", place)
+
+
+def _sample(column: Any) -> list[str]:
+    try:
+        return list(_as_text(column).to_pylist())
+    except pa.ArrowException:  # such as a list, in a column that may well go unused
+        return [""] * len(column)
+
+
+def _jobs(file: InputFile, source: Any, shape: Shape) -> Iterator[Job]:
+    try:
+        for batch in source.iter_batches(max(_BATCH_CELLS // len(shape.header), 1)):
+            columns = {at: _plain_column(batch.column(at), at, shape) for at in shape.positions}
+            rows = np.arange(1, len(batch) + 1, dtype=np.int32)
+            yield partial(make_chunk, columns, rows, len(batch), shape)
+    except _UNREADABLE as error:
+        raise _bad_parquet(file, error) from None
+
+
+def _plain_column(column: Any, at: int, shape: Shape) -> Any:
+    """Timestamps and doubles stay as they are. The rest goes by its text, which keeps a float32's 9.3."""
+    if at == shape.time and pa.types.is_timestamp(column.type):
+        return column
+    is_value = any(value.position == at for value in shape.values)
+    return column if is_value and column.type == pa.float64() else _as_text(column)
+
+
+def _as_text(column: Any) -> Any:
+    texts = column.cast(pa.string()).fill_null("")
+    texts.validate(full=True)  # a damaged file can hold text that is not UTF-8
+    return texts
+
+
+def _bad_parquet(file: InputFile, error: Exception) -> InputError:
+    return bad_input(f"the Parquet file cannot be read ({error})", "Write it again", Source(file.name))
