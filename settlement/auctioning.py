@@ -1,9 +1,7 @@
 """Run the price-stack auctions from files: for the command line, and for the DAG that feeds settlement."""
 
-import gc
 import logging
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
@@ -53,19 +51,6 @@ def clear_stor_day(
     return out / CONTRACTS_FILE
 
 
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Bids hold no cycles, and searching years of them for some would take a third of the run."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
-
-
-@_collector_paused()
 def run_stor(request: Request, buy: Path, units: Path | None = None) -> Outcome:
     report = Report()
     fleet = Fleet(unique(read_table([units], [UNITS], report), report)) if units else None

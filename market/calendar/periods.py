@@ -23,8 +23,9 @@ def periods_touched(span: Span) -> range:
     return range(period_start(span.start), span.end, PERIOD) if span.end > span.start else range(0)
 
 
-def cut_at_periods(span: Span) -> list[Span]:
-    return [span.within(period_span(start)) for start in periods_touched(span)]
+@lru_cache(maxsize=4096)  # most units share their windows and lead-ins
+def cut_at_periods(span: Span) -> tuple[Span, ...]:
+    return tuple(span.within(period_span(start)) for start in periods_touched(span))
 
 
 @lru_cache(maxsize=16_384)

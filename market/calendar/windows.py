@@ -59,7 +59,10 @@ class Calendar:
     def touching(self, span: Span) -> list[Window]:
         first, last = service_day_of(span.start), service_day_of(span.end)
         days = (first + ONE_DAY * offset for offset in range((last - first).days + 1))
-        return [window for day in days for window in self.windows(day) if window.span.touches(span)]
+        start, end = span
+        return [
+            w for day in days for w in self.windows(day) if w.start < end and start < w.end and start < end
+        ]
 
     def _lay_out(self, day: date) -> tuple[Window, ...]:
         committed = self._overrides.get(day) or _spans(day, seasons.built_in_times(day) or ())

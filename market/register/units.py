@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 
 from market.calendar.instants import DAY, SECOND, Duration, minutes
 from market.money import Exact, round_half_up
@@ -52,6 +53,7 @@ class Unit:
         return _ramp_time(mw, self.run_down_mw_per_min)
 
 
+@lru_cache(maxsize=16_384)
 def _ramp_time(mw: Exact, mw_per_min: Decimal) -> Duration:
     return int(round_half_up(Fraction(mw) * 60 / Fraction(mw_per_min), 0)) * SECOND
 

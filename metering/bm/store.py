@@ -1,8 +1,6 @@
 """Every unit's BM data, held as columns, from which one unit's evidence is drawn when it is wanted."""
 
-import gc
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from fractions import Fraction
 from functools import lru_cache
 from itertools import pairwise, repeat
@@ -37,18 +35,6 @@ _SCALED = {"level_from", "level_to", "value", *RATES}
 _RUN_NAMES = {NULL: "", **dict(enumerate(RUNS))}
 
 
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Records hold no cycles, and looking for some while thousands are made doubles the time."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
-
-
 class BmData:
     def __init__(self, table: pa.Table) -> None:
         """`table` is from `read_bm_data` or `overlay`, in any order."""
@@ -67,7 +53,6 @@ class BmData:
     def empty(cls) -> "BmData":
         return cls(SCHEMA.empty_table())
 
-    @_collector_paused()
     def evidence(self, unit_id: str, span: Span) -> BmEvidence:
         """The rows that touch the span, acceptances whole, and the dynamic values in force during it."""
 

@@ -3,8 +3,11 @@
 from collections.abc import Iterable, Sequence
 from datetime import date
 
+from msgspec import msgpack
+
 from market.calendar.days import Month
 from market.calendar.windows import Calendar, unknown_day
+from market.parallel import forked_map
 from market.problems import InputError
 from market.progress import Progress, no_progress
 from market.readings import Readings
@@ -12,23 +15,34 @@ from settlement.calculation.case import Case
 from settlement.calculation.results import MonthResult, UnitDay
 from settlement.calculation.unit import settle_unit
 
+_UNIT_DAYS_A_SHARE = 150  # fewer would cost more to hand to a worker than to settle
+
 
 def settle_month(
-    case: Case, month: Month, readings: Readings, progress: Progress = no_progress
+    case: Case, month: Month, readings: Readings, progress: Progress = no_progress, workers: int = 1
 ) -> MonthResult:
     require_windows(case.calendar, month.days)
-    return month_result(case, month, readings, settle_days(case, month.days, readings, progress))
+    return month_result(case, month, readings, settle_days(case, month.days, readings, progress, workers))
 
 
 def settle_days(
-    case: Case, days: Sequence[date], readings: Readings, progress: Progress = no_progress
+    case: Case, days: Sequence[date], readings: Readings, progress: Progress = no_progress, workers: int = 1
 ) -> list[UnitDay]:
     # A query may name no registered unit: NESO has published contracts with no Unit ID.
     unit_ids = sorted({*case.fleet.versions, *(unit_id for _, unit_id in case.queries)})
+    size = _UNIT_DAYS_A_SHARE // max(len(days), 1) + 1
+    shares = [unit_ids[at : at + size] for at in range(0, len(unit_ids), size)]
+
+    def settle(share: list[str]) -> bytes:
+        """Packed, which is ten times quicker than pickling."""
+        return msgpack.encode(
+            [day for unit_id in share for day in settle_unit(case, unit_id, days, readings)]
+        )
+
     results: list[UnitDay] = []
-    for done, unit_id in enumerate(unit_ids):
-        progress("Settling", done, len(unit_ids))
-        results += settle_unit(case, unit_id, days, readings)
+    for done, packed in enumerate(forked_map(settle, shares, workers), 1):
+        results += msgpack.decode(packed, type=list[UnitDay])
+        progress("Settling", done, len(shares))
     return results
 
 

@@ -1,12 +1,24 @@
 """The `stor` command. Modules here import the application inside each command, so `--help` stays quick."""
 
+import gc
 import io
 import sys
 
 import typer
 
 from market.problems import InputError, StorError
-from settlement.cli import auction, demo, eac, fetch, files
+from settlement.cli import (
+    airflow,
+    auction,
+    demo,
+    eac,
+    fetch,
+    files,
+    investigation,
+    ledger,
+    performance,
+    serve,
+)
 
 app = typer.Typer(
     help="Settle and monitor Short Term Operating Reserve (STOR), and clear NESO's auctions.\n\n"
@@ -18,12 +30,19 @@ app = typer.Typer(
 )
 app.add_typer(demo.app)
 app.add_typer(files.app)
+app.add_typer(ledger.app)
+app.add_typer(investigation.app)
+app.add_typer(performance.app)
+app.add_typer(serve.app)
 app.add_typer(fetch.app, name="fetch")
 auction.app.add_typer(eac.app)
 app.add_typer(auction.app, name="auction")
+app.add_typer(airflow.app, name="airflow")
 
 
 def main(args: list[str] | None = None) -> None:
+    # A month is millions of small records with no cycles, which the collector would scan again and again.
+    gc.set_threshold(500_000, 50, 100)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a pound sign must not stop a run in an ASCII locale

@@ -14,16 +14,18 @@ def settle(
 ) -> None:
     """Settle a month from files, and write draft statements."""
     from market.calendar.days import Month
+    from market.parallel import usable_cores
     from market.readings import Readings
     from settlement.cli.summary import show_month
     from settlement.reports.write import write_month
     from settlement.stateless.settle import settle_files
 
+    workers = usable_cores()
     with progress_bar() as progress:
         settled = settle_files(
-            paths, Month.parse(month), Readings.parse(reading), zone_of(timezone), progress
+            paths, Month.parse(month), Readings.parse(reading), zone_of(timezone), progress, workers
         )
-        write_month(settled.result, settled.statements, out, progress)
+        write_month(settled.result, settled.statements, out, progress, workers)
     show_notes(settled.notes)
     show_month(settled.result, settled.statements, out)
 

@@ -1,8 +1,11 @@
 """Write a settled month to a folder: all of it, or none of it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from operator import call
 from pathlib import Path
 
+from market.parallel import forked_map
 from market.progress import Progress, no_progress
 from market.tables.output import file_stem, staged_output, write_csv
 from settlement.calculation.results import MonthResult
@@ -11,9 +14,13 @@ from settlement.statements.statement import Statement
 
 
 def write_month(
-    result: MonthResult, statements: Sequence[Statement], out: Path, progress: Progress = no_progress
+    result: MonthResult,
+    statements: Sequence[Statement],
+    out: Path,
+    progress: Progress = no_progress,
+    workers: int = 1,
 ) -> None:
-    write_output(month_tables(result, statements), statements, out, progress)
+    write_output(month_tables(result, statements), statements, out, progress, workers)
 
 
 def write_output(
@@ -21,18 +28,22 @@ def write_output(
     statements: Sequence[Statement] | None,
     out: Path,
     progress: Progress = no_progress,
+    workers: int = 1,
 ) -> None:
     with staged_output(out) as stage:
-        for table in tables:
-            write_csv(stage / f"{table.name}.csv", table.columns, table.rows)
+        jobs: list[Callable[[], None]] = [
+            partial(write_csv, stage / f"{table.name}.csv", table.columns, table.rows) for table in tables
+        ]
         if statements is not None:
-            _write_statements(statements, stage / "statements", progress)
+            jobs += _statement_jobs(statements, stage / "statements")
+        for done, _ in enumerate(forked_map(call, jobs, workers), 1):
+            progress("Writing results", done, len(jobs))
 
 
-def _write_statements(statements: Sequence[Statement], folder: Path, progress: Progress) -> None:
+def _statement_jobs(statements: Sequence[Statement], folder: Path) -> list[Callable[[], None]]:
     from settlement.statements.workbook import write_statement  # openpyxl is slow to import
 
     folder.mkdir()
-    for done, statement in enumerate(statements):
-        progress("Writing statements", done, len(statements))
-        write_statement(statement, folder / f"{file_stem(statement.provider.provider_id)}.xlsx")
+    return [
+        partial(write_statement, s, folder / f"{file_stem(s.provider.provider_id)}.xlsx") for s in statements
+    ]

@@ -28,11 +28,12 @@ def settle_files(
     readings: Readings,
     zone: tzinfo | None = None,
     progress: Progress = no_progress,
+    workers: int = 1,
 ) -> Settled:
     _, case, notes = read_input(paths, zone, progress)
     if not case.fleet.versions:
         raise bad_input("there is no units table", "Add one, or use `stor estimate` on contracts alone")
-    result = settle_month(case, month, readings, progress)
+    result = settle_month(case, month, readings, progress, workers)
     return Settled(
         result, draft_statements(result), [*([] if result.lines else [_why_empty(case, month)]), *notes]
     )

@@ -1,0 +1,66 @@
+"""Share work among forked copies of this process, which see its data without having it sent to them."""
+
+import os
+import signal
+import sys
+import threading
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, TypeVar
+
+from market.problems import StorError
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+_MOST_WORKERS = 8
+_job: Callable[[int], Any]  # set in each worker
+
+
+def usable_cores() -> int:
+    """Only Linux can fork safely with these libraries loaded, so elsewhere one process does the work."""
+    return min(len(os.sched_getaffinity(0)), _MOST_WORKERS) if sys.platform == "linux" else 1
+
+
+def forked_map(work: Callable[[T], R], items: Sequence[T], workers: int) -> Iterator[R]:
+    """`map`, in order. Only results are pickled. `work` must not use a connection that is already open."""
+    if min(workers, len(items)) < 2 or threading.active_count() > 1:
+        yield from map(work, items)
+        return
+    from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
+    from multiprocessing import get_context
+
+    pool = ProcessPoolExecutor(
+        min(workers, len(items)), get_context("fork"), _start, (lambda at: work(items[at]),)
+    )
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", DeprecationWarning)  # Arrow's idle threads, which survive a fork
+            results = pool.map(_run, range(len(items)))
+        yield from results
+    except BrokenProcessPool:
+        raise StorError(
+            "A worker process was stopped, perhaps for want of memory. Nothing was recorded."
+        ) from None
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _start(job: Callable[[int], Any]) -> None:
+    global _job
+    _job = job
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+
+
+def _end_with_parent() -> None:
+    """If the parent is killed, a worker must not live on holding its locks and pipes."""
+    from multiprocessing import parent_process
+
+    if parent := parent_process():
+        parent.join()
+        os._exit(1)
+
+
+def _run(at: int) -> Any:
+    return _job(at)
