@@ -1,6 +1,7 @@
 """One cell's text to its typed value."""
 
 import re
+import unicodedata
 from datetime import tzinfo
 from decimal import Decimal
 
@@ -50,6 +51,11 @@ def parse_cell(text: str, column: Column, style: numbers.NumberStyle, zone: tzin
     return _word(text, column)
 
 
+def plain_text(text: str) -> str:
+    """One spelling for text that looks the same, so that an id matches whichever program saved it."""
+    return unicodedata.normalize("NFC", from_text(text.strip())).replace("\u00a0", " ")
+
+
 def _checked(value: Decimal, column: Column) -> Decimal | int:
     if column.at_least is not None and value < column.at_least:
         raise CellError(f"{value:f} is too low", f"Give {column.at_least} or more")
@@ -66,7 +72,7 @@ def _word(text: str, column: Column) -> str | bool:
             raise CellError(f"{text[:60]!r} is neither yes nor no", "Write yes or no")
         return _FLAGS[text.lower()]
     if not column.choices:
-        return from_text(text)
+        return plain_text(text)
     for choice in column.choices:
         if fold(choice) == fold(text):
             return choice

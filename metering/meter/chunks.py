@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import reduce
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -20,6 +20,8 @@ from metering.meter.layouts import Shape
 from metering.meter.local_time import to_utc
 from metering.meter.series import SmallInts
 from metering.meter.spool import Piece
+
+_MOST_UNITS_IN_TURN = 5000
 
 Columns = dict[int, Any]  # Arrow arrays by their position in the header
 
@@ -55,12 +57,12 @@ def make_chunk(columns: Columns, rows: SmallInts, row_count: int, shape: Shape) 
     walls = walls_of(_time_column(columns, shape), shape, fault_in(shape.time))
     times, twice = to_utc(walls, shape.zone, fault_in(shape.time))
     settled = times != NOTHING if twice is None else (times != NOTHING) & ~twice
+    units = None if shape.unit is None else _encoded(columns[shape.unit])
     for value in shape.values:
         watts = watts_of(columns[value.position], shape, value.kilo, fault_in(value.position))
         present = watts != NOTHING
         chunk.missing += len(present) - int(np.count_nonzero(present))
         whole = Piece(value.unit_id, times, watts, rows)
-        units = None if shape.unit is None else columns[shape.unit]
         chunk.pieces += _by_unit(whole, units, present & settled)
         if twice is not None:
             chunk.in_repeated_hour += _by_unit(whole, units, twice)
@@ -109,8 +111,8 @@ def _timeless(time: Any, shape: Shape) -> NDArray[np.intp]:
 
 
 def _is_blank(column: Any) -> Any:
-    if pa.types.is_dictionary(column.type) or pa.types.is_string(column.type):
-        return pc.equal(pc.utf8_trim_whitespace(column.cast(pa.string())), "").fill_null(True)
+    if pa.types.is_string(column.type):
+        return pc.equal(pc.utf8_trim_whitespace(column), "").fill_null(True)
     return column.is_null()
 
 
@@ -122,17 +124,32 @@ def _time_column(columns: Columns, shape: Shape) -> Any:
     return pc.binary_join_element_wise(bare.take(dates.indices), columns[shape.time], " ")
 
 
-def _by_unit(whole: Piece, units: Any, wanted: NDArray[np.bool_]) -> Iterator[Piece]:
+class _Units(NamedTuple):
+    names: list[str]
+    codes: NDArray[np.unsignedinteger[Any]]  # each row's position in `names`
+
+
+def _encoded(column: Any) -> _Units:
+    """Most files name one unit, or the same units in turn, and comparing is much quicker than hashing."""
+    count = len(column)
+    period = pc.index(column[1:_MOST_UNITS_IN_TURN], column[0]).as_py() + 1 if count > 1 else 0
+    in_turn = period > 0 and column[period:].equals(column[: count - period])
+    encoded = pc.dictionary_encode(column[:period] if in_turn else column)
+    codes = encoded.indices.to_numpy().astype(np.min_scalar_type(len(encoded.dictionary)))
+    return _Units(
+        encoded.dictionary.to_pylist(), np.tile(codes, count // period + 1)[:count] if in_turn else codes
+    )
+
+
+def _by_unit(whole: Piece, units: _Units | None, wanted: NDArray[np.bool_]) -> Iterator[Piece]:
     chosen: slice | NDArray[np.intp] = slice(None) if wanted.all() else np.flatnonzero(wanted)
     if units is None:
         yield Piece(whole.unit_id, whole.times[chosen], whole.watts[chosen], whole.rows[chosen])
         return
-    encoded = pc.dictionary_encode(units)
-    names, codes = encoded.dictionary.to_pylist(), encoded.indices.to_numpy()[chosen]
-    codes = codes.astype(np.min_scalar_type(len(names)))
+    names, codes = units.names, units.codes[chosen]
     if not (codes[1:] >= codes[:-1]).all():
         order = np.argsort(codes, kind="stable")  # a radix sort
-        chosen, codes = order if isinstance(chosen, slice) else chosen[order], codes[order]
+        chosen, codes = order if isinstance(chosen, slice) else chosen[order], codes.take(order)
     times, watts, rows = whole.times[chosen], whole.watts[chosen], whole.rows[chosen]
     edges = codes.searchsorted(np.arange(len(names) + 1, dtype=codes.dtype)).tolist()
     for name, (start, end) in zip(names, pairwise(edges), strict=True):

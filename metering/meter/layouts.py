@@ -9,10 +9,10 @@ from typing import NamedTuple
 from market.problems import Source, bad_input
 from market.register.units import Fleet
 from market.tables import numbers, times
+from market.tables.cells import plain_text
 from market.tables.header import Heading, fold
 from market.tables.layout import Column, Kind, Layout
 from market.tables.others import Qualifiers, cells_at, unheaded
-from market.tables.output import from_text
 from market.tables.recognise import Table
 
 _TIME = Column("time", Kind.TIME, aliases=("timestamp", "date time"))
@@ -126,7 +126,7 @@ def _unit_columns(table: Table, fleet: Fleet) -> list[ValueColumn]:
 
 def _unit_column(position: int, heading: Heading, fleet: Fleet) -> ValueColumn:
     """`DEPOT (kW)` and `DEPOT_KW` are DEPOT in kW, unless a unit is registered under that very name."""
-    text = from_text(heading.text)
+    text = plain_text(heading.text)
     note = None if fleet.registered_id(text) else _POWER_NOTE.search(text[-100:])
     return ValueColumn(
         position, text.removesuffix(note[0]) if note else text, "k" in (note[0].lower() if note else "")

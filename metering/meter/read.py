@@ -14,11 +14,10 @@ from market.problems import InputError, Report, Source
 from market.progress import Progress, no_progress
 from market.register.units import Fleet
 from market.tables import limits
-from market.tables.cells import check_saved
+from market.tables.cells import check_saved, plain_text
 from market.tables.files import InputFile
 from market.tables.layout import CellError
 from market.tables.others import note_unused
-from market.tables.output import from_text
 from market.tables.recognise import Table
 from metering.meter.chunks import Chunk, Job
 from metering.meter.columns import NOTHING
@@ -143,7 +142,7 @@ class _FileReader:
         ]
 
     def _look_up(self, piece: Piece) -> str | None:
-        text, is_wide = from_text(piece.unit_id.strip()), self._file.shape.unit is None
+        text, is_wide = plain_text(piece.unit_id), self._file.shape.unit is None
         unit_id = self._fleet.registered_id(text)
         if unit_id is None:
             row = self._file.header_row if is_wide else self._rows_before + int(piece.rows[0])

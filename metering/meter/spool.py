@@ -4,9 +4,10 @@ import tempfile
 from collections import defaultdict
 from itertools import pairwise
 from pathlib import Path
-from typing import NamedTuple
+from typing import IO, Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from market.calendar.instants import Instant
 from market.calendar.spans import Span
@@ -26,14 +27,44 @@ class Piece(NamedTuple):
     rows: SmallInts
 
 
+class _Stored(NamedTuple):
+    """A column as its first value and a step, if it goes up evenly; and otherwise as bytes in the file."""
+
+    first: int
+    step: int
+    offset: int = -1
+    dtype: str = ""
+
+
 class _Extent(NamedTuple):
     first: Instant
     last: Instant
     ordered: bool
-    offset: int
     size: int
     file: int
     rows_before: int
+    columns: tuple[_Stored, ...]
+
+
+def _store(column: NDArray[Any], scratch: IO[bytes], may_be_even: bool = True) -> _Stored:
+    """Writing is the slowest step after parsing, and tidy times and row numbers need none."""
+    first = int(column[0])
+    if may_be_even and len(column) > 1:
+        step = int(column[1]) - first
+        if int(column[-1]) == first + step * (len(column) - 1) and (column[1:] - column[:-1] == step).all():
+            return _Stored(first, step)
+    narrow = column.astype(np.int32)
+    column = narrow if (narrow == column).all() else np.ascontiguousarray(column)
+    stored = _Stored(first, 0, scratch.tell(), column.dtype.str)
+    scratch.write(column.data)
+    return stored
+
+
+def _load(stored: _Stored, size: int, scratch: IO[bytes]) -> NDArray[Any]:
+    if stored.offset < 0:
+        return np.arange(size) * stored.step + stored.first
+    scratch.seek(stored.offset)
+    return np.frombuffer(scratch.read(size * np.dtype(stored.dtype).itemsize), stored.dtype)
 
 
 class Spool:
@@ -61,13 +92,11 @@ class Spool:
         try:
             with self._path.open("ab", buffering=MIB) as scratch:
                 for unit_id, times, watts, rows in (piece for piece in pieces if len(piece.times)):
-                    ordered = bool((times[1:] > times[:-1]).all())
+                    columns = _store(times, scratch), _store(watts, scratch, False), _store(rows, scratch)
+                    ordered = columns[0].step > 0 or bool((times[1:] > times[:-1]).all())
                     first, last = (times[0], times[-1]) if ordered else (times.min(), times.max())
-                    extent = _Extent(
-                        int(first), int(last), ordered, scratch.tell(), len(times), number, rows_before
-                    )
+                    extent = _Extent(int(first), int(last), ordered, len(times), number, rows_before, columns)
                     self._extents[unit_id].append(extent)
-                    scratch.writelines(np.ascontiguousarray(column).data for column in (times, watts, rows))
         except OSError as error:
             cause = f"the readings cannot be parked in {self._path.parent} ({error.strerror})"
             raise bad_input(cause, "Free some space there, or set TMPDIR to a folder with room") from None
@@ -91,9 +120,8 @@ class Spool:
         with self._path.open("rb") as scratch:
             for extent in extents:
                 part = slice(start, start + extent.size)
-                scratch.seek(extent.offset)
-                for column in (times, watts, rows):
-                    scratch.readinto(column[part].data)
+                for column, stored in zip((times, watts, rows), extent.columns, strict=True):
+                    column[part] = _load(stored, extent.size, scratch)
                 rows[part] += extent.rows_before
                 files[part] = extent.file
                 start = part.stop

@@ -43,8 +43,6 @@ def _block_chunk(block: Block, table: Table, shape: Shape) -> Chunk:
 
 def _attempts(shape: Shape) -> Iterator[tuple[Types, str]]:
     plain = dict.fromkeys(shape.positions, pa.string())
-    if shape.unit is not None:
-        plain[shape.unit] = pa.dictionary(pa.int32(), pa.string())
     layouts = [plain]
     if iso := _ISO.fullmatch(shape.sample_time):
         stamp = pa.timestamp("us" if iso["fraction"] else "s", "UTC" if iso["zone"] else None)

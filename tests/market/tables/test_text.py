@@ -40,6 +40,10 @@ def test_a_heading_may_give_the_zone(read, header):
     assert read(f"unit_id,mw,{header}\nA,1,{cells}\n").column("sent_at") == [INSTANT]
 
 
+def test_text_that_looks_the_same_is_the_same(read):
+    assert read(f"{HEADER}\nCafe\u0301\u00a01,{AT},1\n").column("unit_id") == ["Caf\u00e9 1"]
+
+
 def test_ids_stay_text(read):
     ids = ["007", "NA", "1E5", "1234567890123", "=1+1", "null"]
     assert read(HEADER + "\n" + "".join(f"{name},{AT},1\n" for name in ids)).column("unit_id") == ids

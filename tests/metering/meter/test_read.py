@@ -14,6 +14,13 @@ def test_unsorted_and_repeated_across_files(meter):
     assert "1 row: an exact repeat" in found.notes
 
 
+@pytest.mark.parametrize("turns", ["ABABAB", "ABABA", "AABAAB", "ABABBA", "AAAAAB"])
+def test_units_in_turn(meter, turns):
+    found = meter(lines(*(f"{unit},{at(n)},{n * 1000}" for n, unit in enumerate(turns))))
+    for name in "AB":
+        assert found.readings(name) == [(n, n * 1000) for n, unit in enumerate(turns) if unit == name]
+
+
 def test_conflicting_readings_name_both_rows(meter):
     (refusal,) = meter(lines(f"{A0},1", f"{A15},2"), lines(f"{A15},2.5")).refusals()
     assert refusal.startswith("2 mw: A reads 2.5 MW at 2025-06-02T05:00:15Z, which conflicts with 2 MW")
