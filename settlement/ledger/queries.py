@@ -35,10 +35,10 @@ def queries_of(
     workspace: Workspace, run: Run, *, provider_id: str | None = None, unit_id: str | None = None
 ) -> list[RaisedQuery]:
     """By service day, then unit. One with no answer is open."""
-    raised = select(run_queries.c[RaisedQuery._fields[:-1]]).where(
+    raised = select(*run_queries.c[RaisedQuery._fields[:-1]]).where(
         *chosen(run_queries, run, provider_id, unit_id)
     )
-    given = select(answers.c[("query_id", *Answer._fields)]).order_by(answers.c.number)
+    given = select(*answers.c[("query_id", *Answer._fields)]).order_by(answers.c.number)
     with workspace.read() as db:
         latest = {query_id: Answer(*answer) for query_id, *answer in db.execute(given)}
         rows = sorted(map(tuple, db.execute(raised)))

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from market.calendar.days import Month, add_business_days
 from market.calendar.periods import period_span, periods_touched
@@ -117,7 +117,7 @@ def _non_bm_gaps(case: Case, unit_id: str, duties: list[Duty]) -> _Gaps:
 def _bm_gaps(case: Case, unit_id: str, duties: list[Duty]) -> _Gaps:
     if duties:
         evidence = case.bm_data.evidence(unit_id, _covering(duties))
-        timelines = {
+        timelines: dict[str, Timeline[Any]] = {
             "PN": Timeline(evidence.pn),
             "MEL": Timeline(evidence.mel),
             "BOD": Timeline(evidence.pair_1),

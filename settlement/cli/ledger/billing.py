@@ -66,9 +66,7 @@ def issue(
         by=by,
     )
     numbers = {statement.issue.number for statement in issued.statements if statement.issue}
-    say(
-        f"{wanted.name}: {len(numbers) or 'no'} statement{'s' * (len(numbers) != 1)} from run {issued.run.number}"
-    )
+    say(f"{wanted.name} is issued from run {issued.run.number}. Statements: {len(numbers):,}")
     _show_statements([s for s in list_statements(workspace, wanted) if s.number in numbers])
     if issued.held_back:
         say(f"Held back: {', '.join(issued.held_back)}")
@@ -77,7 +75,7 @@ def issue(
         remedy = f"Write them with `stor statements --month {wanted} --out DIR`"
         with already_recorded("The statements are issued", remedy), progress_bar() as progress:
             write_statements(issued.statements, out, progress)
-        say(f"Statements: {out / 'statements'}")
+        say(f"Written to: {out}")
 
 
 @app.command()
@@ -112,7 +110,7 @@ def statements(
             write_statements([statement_as_issued(workspace, s.number) for s in found], out, progress)
     _show_statements(found)
     if out:
-        say(f"Statements: {out / 'statements'}")
+        say(f"Written to: {out}")
 
 
 def _show_statements(found: Sequence["IssuedStatement"]) -> None:

@@ -55,14 +55,13 @@ def _recalculated(workspace: Workspace, run: Run) -> Iterator[Pending]:
     due = {line[:3]: (line.availability_gbp, line.utilisation_gbp) for line in lines_of(workspace, run)}
     # A provider that is held back will be paid by its own statement for the month, so not here as well.
     only = None if is_closed(workspace, run.month) else providers_issued(workspace, run.month)
-    causes = Causes(workspace, run)
+    causes, first_run = Causes(workspace, run), min(issued_from.values(), default=None)
     for key in sorted(issued.keys() | due.keys()):
         day, unit_id, provider_id = key
         old, new = issued.get(key, _NOTHING), due.get(key, _NOTHING)
         if old != new and (only is None or provider_id in only):
             before, after = sum(old, NO_MONEY), sum(new, NO_MONEY)
-            since = issued_from.get((day, unit_id, provider_id)) or min(issued_from.values(), default=None)
-            cause = causes.of(day, unit_id, since)
+            cause = causes.of(day, unit_id, issued_from.get(key, first_run))
             adjustment = Adjustment(
                 provider_id, run.month, day, unit_id, before, after, after - before, cause
             )

@@ -6,7 +6,7 @@ from datetime import date
 from functools import cached_property
 
 from market.money import pounds
-from settlement.ledger.evidence.records import linked_by_transfers
+from settlement.ledger.evidence.records import linked, transfer_pairs
 from settlement.ledger.evidence.scope import Days, unit_key
 from settlement.ledger.loads.changes import Change, changes_between, table_name
 from settlement.ledger.loads.history import Load, list_loads
@@ -33,6 +33,7 @@ class Causes:
     def __init__(self, workspace: Workspace, run: Run) -> None:
         self._workspace, self._run = workspace, run
         self._outlines: dict[int | None, _Outline] = {}
+        self._transfers: dict[date, list[set[str]]] = {}
         self._changes: dict[int, dict[str, list[tuple[int, Change]]]] = {}
 
     def of(self, day: date, unit_id: str, issued_from: int | None) -> str:
@@ -58,8 +59,10 @@ class Causes:
 
     def _loads(self, day: date, unit_id: str, after: int) -> list[str]:
         """The loads that changed this day's input or, failing that, a neighbouring day's."""
-        with self._workspace.read() as db:
-            units = linked_by_transfers(db, [unit_key(unit_id)], Days(day, day))
+        if day not in self._transfers:
+            with self._workspace.read() as db:
+                self._transfers[day] = transfer_pairs(db, Days(day, day))
+        units = linked([unit_key(unit_id)], self._transfers[day])
         changes = [change for unit in (*units, "") for change in self._changes_after(after).get(unit, ())]
         for days in (Days(day, day), Days(day, day).widened(8, 1), Days(date.min, day)):
             kinds = defaultdict(set)
@@ -73,7 +76,7 @@ class Causes:
 
     def _changes_after(self, after: int) -> dict[str, list[tuple[int, Change]]]:
         if after not in self._changes:
-            self._changes[after] = by_unit = defaultdict(list)
+            by_unit = self._changes[after] = defaultdict[str, list[tuple[int, Change]]](list)
             for load, changes in changes_between(self._workspace, after, self._run.as_of).items():
                 for change in changes:
                     is_nameless = not change.unit_key and change.kind != "windows"

@@ -1,6 +1,7 @@
 """Before a month is issued: is anything about an earlier month being paid wrongly, or left out?"""
 
 from collections.abc import Iterator, Sequence
+from datetime import date
 
 from market.calendar.days import Month
 from market.problems import RefusedError
@@ -47,7 +48,9 @@ def _not_issued(workspace: Workspace, run: Run) -> Iterator[str]:
             )
 
 
-def _out_of_date(workspace: Workspace, run: Run, adjusted: set[tuple[object, object]]) -> Iterator[str]:
+def _out_of_date(
+    workspace: Workspace, run: Run, adjusted: set[tuple[date | None, str | None]]
+) -> Iterator[str]:
     stale = staleness(workspace, run)
     words = f"Run {run.number} of {run.month.name} is stale: {stale}."
     if not adjusted.isdisjoint(stale.amounts):

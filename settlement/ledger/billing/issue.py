@@ -67,12 +67,14 @@ def issue_month(
         pending = pending_adjustments(workspace, month)
         done = providers_issued(workspace, month)
         drafts, held = _chosen(drafts_of(workspace, run, pending), done, only, hold, month)
-        if stale := staleness(workspace, run):
-            raise RefusedError(f"Run {run.number} is stale: {stale}. Use `stor run --month {month}` first.")
         owners = {draft.provider.provider_id for draft in drafts}
+        if stale := staleness(workspace, run, owners):
+            raise RefusedError(f"Run {run.number} is stale: {stale}. Use `stor run --month {month}` first.")
         unanswered = [q.provider_id for q in queries_of(workspace, run) if not q.answer]
         if not (preliminary or accept_queries):
-            _refuse_open_queries(month, unanswered, excused={*done, *held})
+            # A query that names no unit, and so no provider, may be anyone's.
+            others = set(unanswered) - {"", *only} if only else set()
+            _refuse_open_queries(month, unanswered, excused={*done, *held, *others})
         pending = [item for item in pending if item.adjustment.provider_id in owners]
         notes = check_earlier_months(workspace, month, pending, terms.revision_months)
         first, kind = next_number(db, schema.statements), PRELIMINARY if preliminary else FINAL

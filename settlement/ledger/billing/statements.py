@@ -45,7 +45,7 @@ def statement_as_issued(workspace: Workspace, number: int) -> Statement:
     issued = get_statement(workspace, number)
     run = get_run(workspace, issued.run)
     with workspace.read() as db:
-        query = select(statements.c["provider", "adjustments", "answers"]).where(
+        query = select(*statements.c["provider", "adjustments", "answers"]).where(
             statements.c.number == number
         )
         provider, adjustments, answers = db.execute(query).one()

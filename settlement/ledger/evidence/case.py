@@ -15,7 +15,7 @@ from settlement.inputs.records import RECORD_TYPES, Records
 from settlement.ledger.evidence.bm import StoredBm
 from settlement.ledger.evidence.meters import StoredMeters
 from settlement.ledger.evidence.parts import find_parts
-from settlement.ledger.evidence.records import StoredRecords, linked_by_transfers
+from settlement.ledger.evidence.records import StoredRecords, linked, transfer_pairs
 from settlement.ledger.evidence.scope import Days, Reach, UnitKeys, unit_key
 from settlement.ledger.loads.history import loads_in_force
 from settlement.ledger.storage import schema
@@ -56,7 +56,7 @@ def records_bearing_on(
     needed = {kind: reach.days_of(kind, days) for kind in RECORD_TYPES}
     units = None
     if unit_ids is not None:
-        units = linked_by_transfers(db, map(unit_key, unit_ids), needed["transfers"])
+        units = linked(map(unit_key, unit_ids), transfer_pairs(db, needed["transfers"]))
     return stored.tables(needed, units), units
 
 

@@ -32,7 +32,9 @@ def write_series(writer: PartWriter, unit_id: str, series: Series) -> None:
     for month, which in cut_by_month(series.times, _CUT_ON_DAYS):
         piece = series.take(which)
         columns = [
-            pa.Array.from_buffers(field.type, len(column), [None, pa.py_buffer(np.ascontiguousarray(column))])
+            pa.Array.from_buffers(
+                field.type, len(piece.times), [None, pa.py_buffer(np.ascontiguousarray(column))]
+            )
             for field, column in zip(_SCHEMA, piece[:4], strict=True)
         ]
         rows = pa.Table.from_arrays(columns, schema=schema)

@@ -100,10 +100,15 @@ class StoredRecords:
         return [record for record in latest.values() if record]
 
 
-def linked_by_transfers(db: Connection, units: Iterable[str], days: Days) -> set[str]:
-    """The units, and all that any transfer in any load joins to them, however indirectly."""
+def transfer_pairs(db: Connection, days: Days) -> list[set[str]]:
+    """The keys of the two units of each transfer in any load, whether or not it is valid or in force."""
     query = select(table.c.unit_key, table.c.secondary_key).where(within("transfers", days)).distinct()
-    pairs, linked = [set(pair) for pair in db.execute(query)], set(units)
-    while more := [pair for pair in pairs if pair & linked and pair - linked]:
-        linked.update(*more)
-    return linked
+    return [set(pair) for pair in db.execute(query)]
+
+
+def linked(units: Iterable[str], pairs: list[set[str]]) -> set[str]:
+    """The units, and all that the pairs join to them, however indirectly."""
+    found = set(units)
+    while more := [pair for pair in pairs if pair & found and pair - found]:
+        found.update(*more)
+    return found

@@ -9,12 +9,11 @@ from sqlalchemy import select
 from market.problems import RefusedError, Source, bad_input
 from market.register.determinations import Determination
 from settlement.inputs.records import Records, with_registered_ids
-from settlement.ledger.billing.register import issued_months
 from settlement.ledger.evidence.records import StoredRecords, records_of_load, store_records
+from settlement.ledger.loads.affected import issued_months_affected
 from settlement.ledger.loads.changes import (
     Change,
     changes_between,
-    months_changed,
     record_changes,
     store_changes,
 )
@@ -122,4 +121,4 @@ def withdraw_determination(
 def _finish(workspace: Workspace, number: int, changes: list[Change]) -> Loaded:
     with workspace.write() as db:
         store_changes(db, number, changes)
-    return Loaded(number, changes, months_changed(changes, issued_months(workspace)))
+    return Loaded(number, changes, issued_months_affected(workspace, changes))

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 from sqlalchemy import Connection, select
 
-from market.calendar.days import Month, service_day_of
+from market.calendar.days import service_day_of
 from metering.bm.schema import KEY_COLUMNS, SCHEMA
 from metering.meter.series import Ints, Series
 from settlement.inputs.records import Records
@@ -91,7 +91,7 @@ def record_changes(records: Records, before: StoredRecords, outcome: str | None 
                 groups[group].append(days)
                 counts[group] += version is record
     return [
-        Change(*group[:2], min(days).first, max(d.last for d in days), **{group[2]: counts[group]})
+        Change(group[0], group[1], min(days).first, max(d.last for d in days), **{group[2]: counts[group]})
         for group, days in groups.items()
     ]
 
@@ -151,9 +151,3 @@ def _counted(kind: str, unit_id: str, times_by_outcome: dict[str, Ints]) -> Iter
         for _, which in cut_by_month(times, ()):
             first, last = (service_day_of(int(times[at])) for at in (which.start, which.stop - 1))
             yield Change(kind, unit_key(unit_id), first, last, **{outcome: which.stop - which.start})
-
-
-def months_changed(changes: Iterable[Change], months: Iterable[Month]) -> list[Month]:
-    """Those of the months whose own days have changed input."""
-    spans = {change.days for change in changes if change.matters}
-    return [month for month in months if any(map(Days.covering(month.days).touches, spans))]

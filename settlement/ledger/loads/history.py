@@ -65,7 +65,7 @@ def latest_load(workspace: Workspace) -> int:
 def loads_in_force(workspace: Workspace, as_of: int | None = None) -> list[int]:
     """The loads up to `as_of` (by default the latest), less those that had been retracted by then."""
     with workspace.read() as db:
-        retracts = {row[0]: row[1] for row in db.execute(select(schema.loads.c["number", "retracts"]))}
+        retracts = {row[0]: row[1] for row in db.execute(select(*schema.loads.c["number", "retracts"]))}
     if as_of is not None and as_of not in retracts:
         raise _no_such_load(as_of)
     known = {number for number in retracts if as_of is None or number <= as_of}

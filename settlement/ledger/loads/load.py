@@ -13,12 +13,12 @@ from market.progress import Progress, no_progress
 from market.register.units import Fleet
 from metering.bm.owners import tenures
 from settlement.inputs.batch import Batch, input_files, read_batch
-from settlement.ledger.billing.register import issued_months
 from settlement.ledger.evidence.bm import by_unit
 from settlement.ledger.evidence.records import StoredRecords, store_records
 from settlement.ledger.loads import repeats
+from settlement.ledger.loads.affected import issued_months_affected
 from settlement.ledger.loads.bulk import store_bm, store_readings
-from settlement.ledger.loads.changes import Change, months_changed, record_changes, store_changes
+from settlement.ledger.loads.changes import Change, record_changes, store_changes
 from settlement.ledger.loads.checks import cross_check
 from settlement.ledger.loads.history import LoadedFile, loads_in_force
 from settlement.ledger.stamps import stamp
@@ -32,7 +32,7 @@ from settlement.ledger.workspace import Workspace
 class Loaded:
     number: int | None  # None if every file was loaded already, so that nothing changed
     changes: list[Change] = field(default_factory=list)
-    issued_months: list[Month] = field(default_factory=list)  # those whose own days have changed input
+    issued_months: list[Month] = field(default_factory=list)  # those that it affects
     files: list[LoadedFile] = field(default_factory=list)
     repeated: dict[str, int] = field(default_factory=dict)  # files passed over, with the load that has each
     notes: list[str] = field(default_factory=list)
@@ -69,6 +69,7 @@ def load_files(
             report.raise_problems()
             return Loaded(None, repeated=repeated, notes=report.notes)
 
+        repeats.note_rows_left_out(workspace, names, batch.records, report)
         _note_new_bm_ids(db, before.fleet, batch.fleet, report)
         number = begin_load(db, "files", by, timezone=timezone, bm_tenures=as_json(tenures(batch.fleet)))
         insert_rows(db, schema.load_files, [file._asdict() | {"load": number} for file in files])
@@ -82,7 +83,7 @@ def load_files(
         ]:
             changes += store_bm(workspace, number, rank, earlier, batch.fleet, units)
         store_changes(db, number, changes)
-        affected = months_changed(changes, issued_months(workspace))
+        affected = issued_months_affected(workspace, changes)
     return Loaded(number, changes, affected, files, repeated, report.notes)
 
 

@@ -3,7 +3,7 @@
 import hashlib
 import os
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
@@ -15,8 +15,10 @@ from market.register.units import Fleet
 from market.tables.files import InputFile
 from metering.bm.owners import tenures
 from settlement.inputs.batch import read_unrecognised, sort_files
+from settlement.inputs.records import Records
 from settlement.ledger.evidence.bm import by_unit, under_same_id
 from settlement.ledger.evidence.case import tenures_at
+from settlement.ledger.evidence.records import records_of_load
 from settlement.ledger.loads.history import Load, LoadedFile, list_loads
 from settlement.ledger.workspace import Workspace
 
@@ -105,6 +107,29 @@ def check_zone(repeats: Sequence[Repeat], timezone: str, with_new_files: bool, r
             if not with_new_files:
                 raise RefusedError(words)
             report.note(words)
+
+
+def note_rows_left_out(
+    workspace: Workspace, names: Collection[str], records: Records, report: Report
+) -> None:
+    """Whoever deletes a row from a file and loads it again may believe that the row is gone."""
+    loads = (load for load in list_loads(workspace) if load.retracted_by is None)
+    last_in = {file.name: load.number for load in loads for file in load.files if file.name in names}
+    keys = {(kind, record.key) for kind, rows in records.tables().items() for record in rows}
+    for number in sorted(set(last_in.values())) if keys else ():
+        with workspace.read() as db:
+            earlier = records_of_load(db, number)
+        for kind, rows in earlier.tables().items():
+            given_again = defaultdict(list)
+            for record in rows:
+                given_again[record.source.file].append((kind, record.key) in keys)
+            for file, found in given_again.items():
+                is_revised = any(file.startswith(name) for name, load in last_in.items() if load == number)
+                if any(found) and not all(found) and is_revised:
+                    report.note(
+                        f"{file}: rows that it had in load {number} and now lacks: {found.count(False):,}. "
+                        "They still stand. To remove them, retract that load."
+                    )
 
 
 def read_for_new_bm_units(

@@ -50,7 +50,7 @@ def park(store: Store, name: str, folder: str, days: Sequence[UnitDay]) -> None:
     """The working is named by its content and written first, so two attempts at once cannot be mixed up."""
     blobs = list(map(packed, days))
     content = b"".join(blobs)
-    path = f"{folder}/{hashlib.sha256(content).hexdigest()}.working"
+    path = f"{folder}/{hashlib.sha256(content).hexdigest()[:32]}.working"
     store.write(path, content)
     store.write(name, encode(Parked(path, list(map(_summary, days, map(len, blobs))))))
 

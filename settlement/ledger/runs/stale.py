@@ -48,10 +48,13 @@ def may_be_stale(workspace: Workspace, run: Run) -> bool:
     return bool(touched(workspace, run.month, run.as_of, load).days or _providers(workspace, run, load))
 
 
-def staleness(workspace: Workspace, run: Run) -> Staleness:
-    """The exact answer. It settles again, recording nothing, the units and days that later loads touch."""
+def staleness(workspace: Workspace, run: Run, also_paid: Iterable[str] = ()) -> Staleness:
+    """The exact answer. It settles again, recording nothing, the units and days that later loads touch.
+
+    `also_paid` names providers whose details matter though they have no line, because of an adjustment.
+    """
     load = latest_load(workspace)
-    providers = _providers(workspace, run, load)
+    providers = _providers(workspace, run, load, also_paid)
     units, days = touched(workspace, run.month, run.as_of, load)
     if not days:
         return Staleness(providers=providers)
@@ -85,9 +88,10 @@ def _amounts(lines: Iterable[UnitDay]) -> set[tuple[date, str, object]]:
     return {(d.service_day, d.unit_id, (d.provider_id, d.availability_gbp, d.utilisation_gbp)) for d in lines}
 
 
-def _providers(workspace: Workspace, run: Run, load: int) -> tuple[str, ...]:
+def _providers(workspace: Workspace, run: Run, load: int, also: Iterable[str] = ()) -> tuple[str, ...]:
     then, now = (with_register(workspace, replace(run, as_of=as_of), ()) for as_of in (run.as_of, load))
     changed = {
         name for name in {*then.providers, *now.providers} if then.provider(name) != now.provider(name)
     }
-    return tuple(sorted(changed & {line.provider_id for line in lines_of(workspace, run)})) if changed else ()
+    lines = lines_of(workspace, run) if changed else ()
+    return tuple(sorted(changed & {*also, *(line.provider_id for line in lines)}))

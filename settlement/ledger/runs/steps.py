@@ -158,7 +158,9 @@ def record_run(workspace: Workspace, plan: Plan, *, by: str | None = None) -> Ru
             insert_rows(db, schema.run_days, keyed(results.day_rows(), number))
             insert_rows(db, schema.run_events, keyed(results.event_rows(), number))
             insert_rows(db, schema.run_queries, keyed(results.query_rows(), number))
-        return get_run(workspace, number)
+    for name in names:
+        workspace.store.discard(name)
+    return get_run(workspace, number)
 
 
 def _carry_over(db: Connection, table: Table, plan: Plan, number: int) -> None:
@@ -168,4 +170,4 @@ def _carry_over(db: Connection, table: Table, plan: Plan, number: int) -> None:
 
 
 def _name(plan: Plan, batch: int) -> str:
-    return f"runs/batches/{plan.token}/{batch}.json"
+    return f"runs/batches/{plan.token}-{batch}.json"

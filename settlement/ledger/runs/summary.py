@@ -53,7 +53,7 @@ def events_of(
     workspace: Workspace, run: Run, *, provider_id: str | None = None, unit_id: str | None = None
 ) -> list[EventSummary]:
     """By service day, unit, window and code."""
-    query = select(run_events.c[EventSummary._fields]).where(*chosen(run_events, run, provider_id, unit_id))
+    query = select(*run_events.c[EventSummary._fields]).where(*chosen(run_events, run, provider_id, unit_id))
     with workspace.read() as db:
         return sorted(map(EventSummary._make, db.execute(query)))
 

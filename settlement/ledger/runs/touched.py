@@ -15,7 +15,7 @@ from sqlalchemy import Connection, func, select
 from market.calendar.days import Month, service_day_of
 from settlement.inputs.records import RECORD_TYPES
 from settlement.ledger.evidence.parts import FOR_EVER, overlapping
-from settlement.ledger.evidence.records import StoredRecords, linked_by_transfers, within
+from settlement.ledger.evidence.records import StoredRecords, linked, transfer_pairs, within
 from settlement.ledger.evidence.scope import Days, Reach
 from settlement.ledger.loads.history import loads_in_force
 from settlement.ledger.storage.schema import parts, records
@@ -38,7 +38,7 @@ def touched(workspace: Workspace, month: Month, one_load: int, other_load: int) 
     with workspace.read() as db:
         reach = Reach.of(StoredRecords(db, loads).fleet)
         found = [*_records(db, differing, reach, whole), *_parts(db, differing, reach, whole)]
-        units = linked_by_transfers(db, {unit for _, unit, _ in found}, reach.days_of("transfers", whole))
+        units = linked({unit for _, unit, _ in found}, transfer_pairs(db, reach.days_of("transfers", whole)))
     spans = {(kind, days) for kind, _, days in found}
     days = [d for d in month.days if any(reach.days_of(kind, Days(d, d)).touches(s) for kind, s in spans)]
     return Touched(None if any(kind == "windows" for kind, _ in spans) else sorted(units), days)

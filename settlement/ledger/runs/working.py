@@ -62,7 +62,7 @@ def days_where(workspace: Workspace, *conditions: ColumnElement[bool]) -> list[U
     places = defaultdict(list)
     with workspace.read() as db:
         for path, position, size in db.execute(
-            select(run_days.c["path", "position", "size"]).where(*conditions)
+            select(*run_days.c["path", "position", "size"]).where(*conditions)
         ):
             places[path].append((position, size))
     days = (day for path, extents in places.items() for day in _read(workspace.store, path, extents))

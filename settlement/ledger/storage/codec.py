@@ -23,7 +23,8 @@ def as_json(value: object) -> str:
 
 
 def decode(kind: type[T], content: bytes | str) -> T:
-    value: T = _decoder(kind).decode(content)
+    key: Any = kind
+    value: T = _decoder(key).decode(content)
     return value
 
 

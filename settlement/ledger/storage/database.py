@@ -38,7 +38,7 @@ def database_url(text: str) -> URL:
 
 class Database:
     def __init__(self, url: URL) -> None:
-        self.url = url
+        self.url = url.difference_update_query(["password"])  # to show; it prints no other password
         self._is_sqlite = url.get_backend_name() == "sqlite"
         self._current = threading.local()
         options = {"timeout": _LOCK_WAIT_SECONDS, "isolation_level": None} if self._is_sqlite else {}
@@ -67,6 +67,9 @@ class Database:
                 f"The database {self.url} failed: {cause}. Check that it is there, is sound and has room, "
                 "then try again."
             ) from error
+        except UnicodeEncodeError as error:
+            cause = f"{error.object[:200]!a} cannot be stored, because it is not valid text"
+            raise bad_input(cause, "Rename the file, or type the words again") from None
         finally:
             self._current.connection = None
 
@@ -75,7 +78,8 @@ class Database:
         """One transaction, with every other writer kept waiting. Nested, it joins the outer one."""
         with self.read() as connection:
             if self._current.writing:
-                yield connection
+                with connection.begin_nested():  # so that a failure leaves nothing, even if it is caught
+                    yield connection
                 return
             self._current.writing = True
             try:

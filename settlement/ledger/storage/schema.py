@@ -21,8 +21,8 @@ def _number() -> Column[int]:
     return Column("number", Integer, primary_key=True, autoincrement=False)
 
 
-def _link(name: str, table: str, **options: Any) -> Column[int]:
-    return Column(name, Integer, ForeignKey(f"{table}.number"), **({"nullable": False} | options))
+def _link(name: str, table: str, nullable: bool = False, **options: Any) -> Column[int]:
+    return Column(name, Integer, ForeignKey(f"{table}.number"), nullable=nullable, **options)
 
 
 identity = Table("workspace", metadata, Column("id", Text, primary_key=True))

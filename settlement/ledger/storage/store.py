@@ -3,7 +3,7 @@
 import os
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import pyarrow as pa
@@ -49,6 +49,11 @@ class Store:
 
     def open(self, path: str) -> pa.NativeFile:
         return self._filesystem.open_input_file(f"{self._root}/{path}")
+
+    def discard(self, path: str) -> None:
+        """For scratch files only. One that stays behind does no harm."""
+        with suppress(OSError, pa.ArrowException):
+            self._filesystem.delete_file(f"{self._root}/{path}")
 
     def has(self, path: str) -> bool:
         with self.guarding(path):
