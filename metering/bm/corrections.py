@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from market.calendar.spans import Span, merged
-from metering.bm.repeats import bare_copies, latest_run, level_at, series_columns, tangles
+from metering.bm.repeats import latest_run, level_at, series_columns, tangles
 from metering.bm.schema import (
     NULL,
     SCHEMA,
@@ -44,7 +44,7 @@ def _newest(dataset: str, block: Block) -> Block:
     block = take(block, ~same_as_previous(block, same))
     if "level_from" in block:
         block = sorted_by(_cut_back(block), key)
-    return take(block, ~bare_copies(block)) if dataset == "MELS" else block
+    return block
 
 
 def _cut_back(block: Block) -> Block:

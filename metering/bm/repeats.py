@@ -49,12 +49,7 @@ def said_once(dataset: str, block: Block, names: Names, report: Report) -> Block
         for at in np.flatnonzero(clashing).tolist():
             _conflict(dataset, block, at - 1, at, names, report)
         return take(block, ~clashing)
-    block = _without_overlaps(dataset, block, names, report)
-    if dataset == "MELS":
-        copies = bare_copies(block)
-        pass_over(block, copies, REPEAT, names, report)
-        return take(block, ~copies)
-    return block
+    return _without_overlaps(dataset, block, names, report)
 
 
 def _latest_runs(block: Block, names: Names, report: Report) -> Block:
@@ -70,17 +65,6 @@ def latest_run(block: Block) -> Ints:
     first = ~same_as_previous(block, ("unit_id", "start"))
     latest: Ints = np.maximum.reduceat(block["run"], np.flatnonzero(first))[np.cumsum(first) - 1]
     return latest
-
-
-def bare_copies(block: Block) -> Mask:
-    """MELs with no notification fields that another row gives with them. Kept, they would seem on time."""
-    bare: Mask = (block["number"] == NULL) & (block["notified_at"] == NULL)
-    if bare.all() or not bare.any():
-        return np.zeros_like(bare)
-    line = ("unit_id", *LINE)
-    order = np.lexsort([bare, *(block[name] for name in line)])
-    bare[order] &= same_as_previous(take(block, order), line)
-    return bare
 
 
 def tangles(block: Block) -> Iterator[range]:

@@ -122,3 +122,8 @@ def test_periods_are_tested_again_once_their_late_withdrawal_is_waived(day):
     day.bm().mel("12:00", "13:00", 0, sent="11:00").offer("13:00", "13:30", 40)
     assert settled(day) == (2300, "LATE 06:30")
     assert settled(day.determine("WAIVER", "12:00", code="LATE")) == (2600, "IBOD 06:30")
+
+
+def test_an_untimed_copy_of_a_late_withdrawal_counts_as_on_time_and_is_queried(day):
+    day.bm().no_mel("10:00", "10:30").mel("10:00", "10:30", 0, sent="", sequence=None)
+    assert settled(day.mel("10:00", "10:30", 0, sent="09:00")) == (2600, "mel_untimed_copy")

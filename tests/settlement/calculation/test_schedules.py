@@ -199,3 +199,10 @@ def test_absvd_is_split_over_msid_pairs_and_adds_up(scenario, shares, parts):
 def test_parameters_and_provider_change_from_their_valid_from(scenario):
     scenario.ready().unit(provider_id="SOUTH", valid_from="2025-06-03").contract(day="2025-06-03")
     assert [row["provider_id"] for row in scenario.settle().rows("lines")] == ["NORTH", "SOUTH"]
+
+
+def test_the_last_valid_optional_row_holds_for_its_whole_window(scenario):
+    scenario.unit().declare("14:00").declare("14:00", 5, 200, sent="00:00", effective="15:45")
+    month = scenario.instruct("14:10", "15:00").meter("14:00", "15:10", 10).settle()
+    assert month.segments()[1] == ("14:30", "full", "2.500", "200.00")
+    assert month.queries() == {"optional_from_later"}

@@ -100,3 +100,8 @@ def test_the_primary_cannot_be_paid_for_energy_in_a_window_that_it_transferred(p
 def test_determinations_name_the_contracted_unit(primary):
     stand_in(primary).transfer().determine("NOTF", "08:00").determine("NOTF", "17:00", unit="S")
     assert primary.settle().events() == {"NOTF 06:30"}
+
+
+def test_a_transfer_to_an_unregistered_unit_is_invalid_and_not_bad_input(scenario):
+    month = scenario.ready().transfer("NOBODY").settle()
+    assert (month.availability(), month.queries()) == (540, {"invalid_transfer"})
