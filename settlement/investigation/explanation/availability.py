@@ -32,7 +32,7 @@ _READINGS_SHOWN = 8
 def window_section(result: WindowResult, contract: Contract, case: Case) -> Section:
     blocks: list[Block] = [
         Facts("", [*map(_judged, result.judged), ("Schedule 1", _formula(result, contract))]),
-        *(_findings(result.findings, case) if result.findings else ["No test failed."]),
+        *(_findings(result, case) if result.findings else ["No test failed."]),
         *_acceptances(result.acceptances),
     ]
     for judged in result.judged:
@@ -59,23 +59,23 @@ def _formula(result: WindowResult, contract: Contract) -> str:
     )
 
 
-def _findings(findings: Sequence[Finding], case: Case) -> Iterator[Block]:
+def _findings(result: WindowResult, case: Case) -> Iterator[Block]:
     seen: Counter[str] = Counter()
-    for finding in findings:
-        yield _finding(finding)
+    for finding in result.findings:
+        yield _finding(finding, result)
         seen[finding.rule_name] += 1
         if finding.rule in METERED_RULES and seen[finding.rule_name] == 1:
             yield _readings(finding, case)
 
 
-def _finding(finding: Finding) -> Facts:
+def _finding(finding: Finding, result: WindowResult) -> Facts:
     rule = finding.rule
     rows = f" (table {', '.join(rule.rows)})" if rule.rows else ", not an event of default"
     items = [("Paragraph", rule.paragraph + rows), ("What", finding.detail)]
     if compared := finding.comparison:
         items.append(("Measured", f"{plain(compared.measured)} {compared.unit}"))
         items.append(("Limit", f"{plain(compared.limit)} {compared.unit}"))
-    items.append(("Would cost" if finding.set_aside else "Costs", _cost(finding)))
+    items.append(("Would cost" if finding.set_aside else "Costs", _cost(finding, result)))
     if finding.set_aside:
         items.append(("Set aside", finding.set_aside[0].upper() + finding.set_aside[1:]))
     items.append(("Source", cited(finding.sources) or "None: the rows are missing"))
@@ -83,7 +83,9 @@ def _finding(finding: Finding) -> Facts:
     return Facts(heading, items, "aside" if finding.set_aside else "failed" if rule.is_event else "unpaid")
 
 
-def _cost(finding: Finding) -> str:
+def _cost(finding: Finding, result: WindowResult) -> str:
+    if finding.deducted and not finding.set_aside and result.deducted.keys().isdisjoint(finding.deducted):
+        return "Nothing more: the window before bears the deduction"
     if periods := finding.lost or finding.deducted:
         what = "period" if finding.lost else "ramping period"
         return f"{counted(len(periods), what)}: {listed(map(period_span, periods))}"

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 
 from market.calendar.days import service_day_span
+from market.calendar.periods import period_span, period_start
 from market.money import pounds
 from market.readings import Readings
 from market.register.determinations import Determination
@@ -74,11 +75,13 @@ def _contract(day: UnitDay) -> Iterator[Section]:
 
 
 def _determinations(day: UnitDay, decisions: Sequence[Determination]) -> Iterator[Section]:
-    applied, span = applied_sources(day), service_day_span(day.service_day)
+    applied = applied_sources(day)
+    paid = (segment.span.start for made in day.utilisations for segment in made.segments)
+    spans = [service_day_span(day.service_day), *(period_span(period_start(start)) for start in paid)]
     blocks = [
         _determination(decision, decision.source in applied)
         for decision in decisions
-        if decision.source in applied or decision.span.touches(span)
+        if any(map(decision.span.touches, spans))
     ]
     if blocks:
         yield Section("Determinations and waivers", blocks)
