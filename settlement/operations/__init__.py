@@ -1,0 +1,1 @@
+"""What the DAGs do, step by step. Nothing here imports Airflow, and every step is safe to repeat."""

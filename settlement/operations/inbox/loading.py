@@ -1,0 +1,68 @@
+"""The ways in which files from the trays enter the ledger."""
+
+import logging
+from collections.abc import Sequence
+from pathlib import Path
+
+from market.calendar.instants import SECOND
+from market.problems import Report, Source, bad_input
+from market.tables.files import find_files
+from settlement.inputs.batch import sort_files
+from settlement.ledger.loads import repeats
+from settlement.ledger.loads.changes import OUTCOMES, Change, changes_between, table_name
+from settlement.ledger.loads.history import list_loads
+from settlement.ledger.loads.load import Loaded, load_files
+from settlement.ledger.workspace import Workspace
+from settlement.operations.inbox.trays import Arrival
+from settlement.operations.settings import OPERATOR
+
+log = logging.getLogger(__name__)
+
+
+def load(workspace: Workspace, paths: Sequence[Path]) -> Loaded:
+    return _told(load_files(workspace, paths, by=OPERATOR))
+
+
+def load_late(workspace: Workspace, file: Arrival) -> None:
+    """Load a file that has waited, unless it would replace rows that may be newer than its own."""
+    with workspace.write():
+        since = changes_since(workspace, file.written_at)
+        loaded = load_files(workspace, [file.path], by=OPERATOR)
+        for ours in (change for change in loaded.changes if change.corrected):
+            if any(ours[:2] == other[:2] and ours.days.touches(other.days) for other in since):
+                cause = f"it would replace {table_name(ours.kind)} rows that were loaded while it waited"
+                raise bad_input(cause, "If it is the newer, put it back in the inbox", Source(str(file.path)))
+    _told(loaded)
+
+
+def changes_since(workspace: Workspace, timestamp: float) -> list[Change]:
+    loads = list_loads(workspace)
+    before = max((each.number for each in loads if each.made_at < timestamp * SECOND), default=0)
+    return [change for found in changes_between(workspace, before, len(loads)).values() for change in found]
+
+
+def read_elexon_again(workspace: Workspace, paths: Sequence[Path]) -> bool:
+    """Take from loaded Elexon files the rows of BM units registered since. Retracted files stay out."""
+    candidates = sort_files(find_files(paths, Report()), Report()).unrecognised
+    wanted = find_files({file.path for file in candidates}, Report())
+    retracted, in_force = repeats.set_repeats_apart(workspace, repeats.hashed(wanted, Report()))
+    again = {repeat.arrival.file.path for repeat in in_force} - {arrival.file.path for arrival in retracted}
+    if not again:
+        return False
+    loaded = load_files(workspace, sorted(again), by=OPERATOR)
+    return loaded.number is not None and bool(_told(loaded))
+
+
+def _told(loaded: Loaded) -> Loaded:
+    for name, number in loaded.repeated.items():
+        log.info("%s is already in load %d", name, number)
+    for kind in sorted({change.kind for change in loaded.changes}):
+        own = [change for change in loaded.changes if change.kind == kind]
+        counts = {outcome: sum(getattr(change, outcome) for change in own) for outcome in OUTCOMES}
+        words = ", ".join(f"{count:,} {outcome}" for outcome, count in counts.items() if count)
+        log.info("Load %s, %s: %s", loaded.number, table_name(kind), words)
+    for note in loaded.notes:
+        log.warning("%s", note)
+    for month in loaded.issued_months:
+        log.warning("%s is already issued, and its input has changed", month.name)
+    return loaded

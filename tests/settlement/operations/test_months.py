@@ -1,0 +1,131 @@
+import csv
+from datetime import UTC, datetime
+from decimal import Decimal
+from pathlib import Path
+
+import pytest
+
+from market.calendar.days import Month
+from market.problems import InputError, RefusedError
+from market.readings import Readings
+from settlement.ledger.billing.adjustments import pending_adjustments
+from settlement.ledger.billing.register import list_statements
+from settlement.ledger.loads.load import load_files
+from settlement.ledger.runs.history import get_run, list_runs
+from settlement.ledger.runs.steps import run_month
+from settlement.operations import monthly, settings
+from settlement.operations.daily import report_day
+from settlement.operations.resettle import resettle, touched_months
+from settlement.operations.statements import issue_final, write_drafts
+from tests.settlement.operations.files import NOW, contracts, units, write
+from tests.worked_cases import expected, results_in, write_worked_cases
+
+CASES = ["N-CLEAN", "N-NO-DECLARATION"]  # £540 and £240 of £540, at £4
+
+
+@pytest.fixture(autouse=True)
+def _loaded(workspace, tmp_path):
+    load_files(workspace, [write_worked_cases(tmp_path / "input", CASES)])
+
+
+@pytest.fixture
+def raise_the_price(workspace, tmp_path):
+    """By £1, which on 10 MW for 13.5 hours is £135."""
+    return lambda: load_files(workspace, [write(tmp_path / "new.csv", contracts(**{"N-CLEAN": 5}))])
+
+
+def settled(month="2025-06"):
+    batches = monthly.plan_batches(month, 16)
+    for batch in batches:
+        monthly.settle_batch(batch)
+    run = monthly.record(batches)
+    return run, write_drafts(run)["net_gbp"]
+
+
+def test_every_step_may_be_repeated_and_a_load_on_the_way_is_left_out(workspace, raise_the_price):
+    batches = monthly.plan_batches("2025-06", 7)
+    raise_the_price()
+    for batch in [*reversed(batches), *batches]:
+        monthly.settle_batch(batch)
+    assert [monthly.record(batches), monthly.record(batches), len(list_runs(workspace))] == [1, 1, 1]
+    assert write_drafts(1)["net_gbp"] == [["NORTH", "780.00"]]
+    assert results_in(settings.outbox() / "2025-06/run-1") == expected(CASES)
+
+
+def test_missing_data_is_listed_and_stops_the_month_only_if_asked():
+    assert monthly.check_month(None, NOW, False) == "2025-06"
+    with (settings.outbox() / "2025-06/missing.csv").open() as file:
+        assert [row[:3] for row in csv.reader(file)][1:] == [
+            ["2025-06-02", "N-NO-DECLARATION", "declaration"]
+        ]
+    with pytest.raises(RefusedError, match="declaration 1"):
+        monthly.check_month("2025-06", NOW, True)
+
+
+def test_a_time_outside_the_calendar_is_skipped_unless_it_is_asked_for():
+    later = datetime(2030, 1, 9, tzinfo=UTC)
+    assert (monthly.check_month(None, later, False), report_day(None, later)) == (None, None)
+    with pytest.raises(InputError, match="no windows are known"):
+        monthly.plan_batches("2029-12", 7)
+    with pytest.raises(InputError, match="no windows are known"):
+        report_day("2029-12-01", later)
+
+
+def test_the_daily_report_is_on_the_last_service_day():
+    report = report_day(None, datetime(2025, 6, 3, 6, 10, tzinfo=UTC))
+    assert "lost: £300.00 of £1,080.00" in report["summary"]
+    assert "N-NO-DECLARATION" in Path(report["html"]).read_text()
+
+
+def test_a_month_keeps_the_readings_of_its_latest_run(workspace):
+    chosen = Readings.of({"continuity": "CDEL"})
+    run_month(workspace, Month(2025, 6), chosen)
+    assert get_run(workspace, settled()[0]).readings == chosen
+
+
+def test_a_retried_issue_issues_once_and_another_run_cannot_issue_again(workspace):
+    run, drafted = settled()
+    for _ in range(2):
+        issue_final(run, drafted, True, {"responded_by_user": {"name": "ada"}})
+    assert [(each.net_gbp, each.made_by) for each in list_statements(workspace)] == [(780, "ada in Airflow")]
+    assert (settings.outbox() / "2025-06/final/statements/NORTH.xlsx").exists()
+    with pytest.raises(RefusedError, match="already issued"):
+        issue_final(*settled(), True, None)
+
+
+def test_an_approval_does_not_cover_a_later_run_or_later_data(workspace, raise_the_price):
+    approved = settled()
+    raise_the_price()
+    with pytest.raises(RefusedError, match="stale"):
+        issue_final(*approved, True, None)
+    settled()
+    with pytest.raises(RefusedError, match="latest run of June 2025 is 2"):
+        issue_final(*approved, True, None)
+    assert list_statements(workspace) == []
+
+
+def test_an_approval_does_not_cover_adjustments_that_came_after_the_drafts(workspace, raise_the_price):
+    issue_final(*settled(), True, None)
+    raise_the_price()
+    july = settled("2025-07")
+    resettle("2025-06")
+    with pytest.raises(RefusedError, match="adjustments have changed"):
+        issue_final(*july, True, None)
+    assert list_statements(workspace, Month(2025, 7)) == []
+    issue_final(*settled("2025-07"), True, None)
+    assert [each.net_gbp for each in list_statements(workspace, Month(2025, 7))] == [135]
+
+
+def test_only_issued_months_that_are_touched_run_again_and_only_once(workspace, raise_the_price):
+    issue_final(*settled(), True, None)
+    assert touched_months() == []
+    raise_the_price()
+    assert touched_months() == ["2025-06"]
+    assert [resettle("2025-06"), resettle("2025-06"), touched_months()] == [2, 2, []]
+    assert [item.adjustment.amount_gbp for item in pending_adjustments(workspace)] == [Decimal("135.00")]
+
+
+def test_a_providers_id_stays_text_in_the_request_for_approval(workspace, tmp_path):
+    renamed = units("N-CLEAN").replace(",P,", ",![a](b)|<i>,")
+    load_files(workspace, [write(tmp_path / "units.csv", renamed)])
+    assert r"| \!\[a\](b)\|\<i\> | £540.00 |" in write_drafts(settled()[0])["summary"]
