@@ -44,6 +44,10 @@ class CallResult:
     time_to_95: Duration | None = None
     never_reached: bool = False
 
+    @property
+    def lowest_percent(self) -> Decimal | None:
+        return None if self.lowest_share is None else self.lowest_share.scaleb(2)
+
 
 def calls(day: UnitDay) -> Iterator[CallResult]:
     line = day.service_day, day.provider_id, day.unit_id

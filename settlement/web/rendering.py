@@ -1,0 +1,79 @@
+"""Templates, links and downloads."""
+
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from urllib.parse import quote, urlencode
+
+from fastapi import Response
+from fastapi.responses import HTMLResponse
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from market.calendar.instants import LONDON, Instant, london_text, to_datetime
+from market.money import pounds
+from settlement.monitoring import display
+
+_MEDIA_TYPES = {
+    ".csv": "text/csv",
+    ".html": "text/html",
+    ".xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
+
+
+def link(path: str, **query: object) -> str:
+    """Ids go in the query, never the path, where a browser would fold `..` and a router would split `a/b`."""
+    given = {name: value for name, value in query.items() if value is not None}
+    return f"{path}?{urlencode(given, quote_via=quote)}" if given else path
+
+
+def page(template: str, status: int = 200, **values: object) -> Response:
+    return HTMLResponse(_templates().get_template(template).render(values), status)
+
+
+def download(name: str, write: Callable[[Path], object]) -> Response:
+    """`name` must be safe as it stands: see `file_stem`."""
+    with tempfile.TemporaryDirectory(prefix="stor-") as folder:
+        path = Path(folder, name)
+        write(path)
+        headers = {"Content-Disposition": f'attachment; filename="{name}"'}
+        return Response(path.read_bytes(), headers=headers, media_type=_MEDIA_TYPES[path.suffix])
+
+
+def _stamp(instant: Instant) -> str:
+    moment = to_datetime(instant, LONDON)
+    return f"{moment.day} {moment:%b %Y, %H:%M %Z}"
+
+
+def _with_commands(text: str) -> Markup:
+    """Escaped, with what stands between backticks shown as a command."""
+    parts = enumerate(text.split("`") if text.count("`") % 2 == 0 else [text])
+    return Markup().join(Markup("<code>{}</code>").format(part) if at % 2 else part for at, part in parts)
+
+
+@cache
+def _templates() -> Environment:
+    environment = Environment(
+        loader=PackageLoader(__package__),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.globals["link"] = link
+    environment.filters.update(
+        pounds=pounds,
+        percentage=display.percentage,
+        duration=display.duration,
+        energy=display.energy,
+        counted=display.counted,
+        by_code=display.by_code,
+        london=london_text,
+        stamp=_stamp,
+        with_commands=_with_commands,
+        number="{:,}".format,
+        day=lambda day: f"{day:%a} {day.day} {day:%b}",
+        date=lambda day: f"{day.day} {day:%b %Y}",
+    )
+    return environment

@@ -1,0 +1,1 @@
+"""The pages and downloads, a module for each subject."""

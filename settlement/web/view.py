@@ -1,0 +1,109 @@
+"""What every page of a month shares: the run that it shows, the provider chosen, and links that keep both."""
+
+import re
+from collections.abc import Iterator
+from datetime import date
+from functools import cached_property
+from typing import Annotated
+
+from fastapi import Depends
+
+from market.calendar.days import Month
+from market.problems import InputError, RefusedError, bad_input
+from market.readings import Readings
+from settlement.calculation.results import MonthResult
+from settlement.investigation.disputes.outcomes import payment_state
+from settlement.investigation.disputes.register import Dispute
+from settlement.investigation.recorded import run_for
+from settlement.ledger.queries import RaisedQuery, queries_of
+from settlement.ledger.runs.history import Run, list_runs
+from settlement.ledger.runs.stale import may_be_stale
+from settlement.ledger.runs.summary import Line, lines_of
+from settlement.ledger.runs.working import with_register
+from settlement.ledger.workspace import Workspace
+from settlement.monitoring.recorded import require_known
+from settlement.web.readonly import ReadOnlyWorkspace
+from settlement.web.rendering import link
+
+
+def _open() -> Workspace:
+    try:
+        return ReadOnlyWorkspace.open()
+    except InputError as error:  # the address is not at fault, so this is no 404
+        raise RefusedError(str(error)) from None
+
+
+OpenWorkspace = Annotated[Workspace, Depends(_open)]
+
+
+def number_of(noun: str, text: str) -> int:
+    if not re.fullmatch(r"[0-9]{1,9}", text):
+        raise bad_input(f"there is no {noun} {text!r}", f"A {noun} is known by its number")
+    return int(text)
+
+
+class MonthView:
+    """Built from a request's path and query. Raises InputError for an unknown month, run or provider."""
+
+    def __init__(self, workspace: OpenWorkspace, month: str, run: str = "", provider: str = "") -> None:
+        self.workspace, self.month = workspace, Month.parse(month)
+        self.pinned = number_of("run", run) if run else None  # if not pinned, links follow the latest run
+        self.run = run_for(workspace, self.month, self.pinned)
+        self.provider = provider or None
+        if self.provider:
+            require_known(self.all_lines, self.provider, None, self.month.name)
+
+    @cached_property
+    def all_lines(self) -> list[Line]:
+        return lines_of(self.workspace, self.run)
+
+    @cached_property
+    def lines(self) -> list[Line]:
+        return [line for line in self.all_lines if self.provider in (None, line.provider_id)]
+
+    @cached_property
+    def queries(self) -> list[RaisedQuery]:
+        return queries_of(self.workspace, self.run, provider_id=self.provider)
+
+    @property
+    def open_queries(self) -> list[RaisedQuery]:
+        return [query for query in self.queries if not query.answer]
+
+    @cached_property
+    def latest(self) -> Run:
+        return run_for(self.workspace, self.month) if self.pinned else self.run
+
+    @property
+    def runs(self) -> list[Run]:
+        return list_runs(self.workspace, self.month)
+
+    @property
+    def may_be_stale(self) -> bool:
+        return may_be_stale(self.workspace, self.run)
+
+    @property
+    def switched_readings(self) -> Iterator[str]:
+        usual = Readings().as_text()
+        return (
+            f"{name}={value}" for name, value in self.run.readings.as_text().items() if value != usual[name]
+        )
+
+    @cached_property
+    def _register(self) -> MonthResult:
+        return with_register(self.workspace, self.run, ())
+
+    def name_of(self, provider_id: str) -> str:
+        return self._register.provider(provider_id).name
+
+    def payment_of(self, dispute: Dispute) -> str:
+        return payment_state(self.workspace, dispute)
+
+    def to(self, section: str = "", **query: object) -> str:
+        path = f"/months/{self.month}/{section}".removesuffix("/")
+        return link(path, **{"provider": self.provider, "run": self.pinned} | query)
+
+    def evidence(self, unit_id: str, day: date, path: str = "/evidence") -> str:
+        return link(path, unit=unit_id, day=day, run=self.pinned)
+
+
+View = Annotated[MonthView, Depends()]

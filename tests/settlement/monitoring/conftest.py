@@ -1,0 +1,1 @@
+from tests.workspaces import workspace  # noqa: F401
