@@ -46,6 +46,7 @@ def read_metering(
     progress: Progress = no_progress,
 ) -> Spool:
     """`sources` are recognised metering tables, and Parquet files."""
+    _keep_freed_memory()
     spool = Spool()
     waiting: deque[tuple[_FileReader, Future[Chunk] | None]] = deque()
     with ThreadPoolExecutor(_THREADS) as pool:
@@ -59,6 +60,14 @@ def read_metering(
             _take(*waiting.popleft())
     spool.check(report)
     return spool
+
+
+def _keep_freed_memory() -> None:
+    """glibc hands memory back to the system unless it has seen a larger block freed (see mallopt(3)).
+
+    Without this, each block's numpy arrays are paged in afresh, which takes a quarter of the whole read.
+    """
+    np.empty(31 * limits.MIB, np.uint8)
 
 
 def _submit(

@@ -10,7 +10,7 @@ import pyarrow as pa
 from market.tables import limits, text
 from market.tables.recognise import Table
 
-BLOCK_BYTES = 16 * limits.MIB
+BLOCK_BYTES = 24 * limits.MIB
 # Small enough to be checked while it is in the processor's cache.
 _READ_BYTES = limits.MIB // 2
 _LINE_END = re.compile(rb"\r\n|\r|\n")
