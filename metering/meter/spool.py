@@ -116,11 +116,12 @@ class Spool:
         size = sum(extent.size for extent in extents)
         times, watts = np.empty(size, np.int64), np.empty(size, np.int64)
         rows, files = np.empty(size, np.int32), np.empty(size, np.int32)
+        columns: list[NDArray[Any]] = [times, watts, rows]
         start = 0
         with self._path.open("rb") as scratch:
             for extent in extents:
                 part = slice(start, start + extent.size)
-                for column, stored in zip((times, watts, rows), extent.columns, strict=True):
+                for column, stored in zip(columns, extent.columns, strict=True):
                     column[part] = _load(stored, extent.size, scratch)
                 rows[part] += extent.rows_before
                 files[part] = extent.file
