@@ -86,9 +86,10 @@ def compare(folder: Path, out: Path, seconds: float) -> list[str]:
     plain, ours, whole = (_alone(work, request) for work in (plain_milp, clearing, files_to_files))
     if max(plain.welfare, ours.welfare) > min(plain.bound, ours.bound) + 0.01:
         raise SystemExit(f"{folder}: one method beat the other's proven bound: {plain}, {ours}")
+    unfinished = ">" * (plain.bound > plain.welfare * 1.000101)  # it reached the time limit
     return [
-        *(f"{plain.seconds:.1f}", plain.gap, f"{ours.seconds:.1f}", ours.gap),
-        *(f"{plain.seconds / ours.seconds:.1f}", f"{whole.seconds:.1f}", f"{whole.peak_mb:.0f}"),
+        *(f"{unfinished}{plain.seconds:.1f}", plain.gap, f"{ours.seconds:.1f}", ours.gap),
+        *(f"{unfinished}{plain.seconds / ours.seconds:.1f}", f"{whole.seconds:.1f}", f"{whole.peak_mb:.0f}"),
     ]
 
 

@@ -37,13 +37,20 @@ class _Account(NamedTuple):
 
 
 def one_price_each(results: Results, limits: PriceLimits) -> Iterator[Finding]:
+    for total in results.summary:
+        if total.executed_mw and total.clearing_price is None:
+            yield breach("11.2.5", f"the summary gives {named(place(total))} a volume and no price", total)
     for where in sorted({*results.traded, *results.priced_rows}):
         price, rows = results.price(where), results.priced_rows.get(where, [])
         if price is None:
             detail = (
                 f"{named(where)} has matched MW and no price, so its surpluses (9.2.9-9.2.12) are unknown"
             )
-            yield Finding(Verdict.UNCHECKED if results.partial else Verdict.BREACH, "9.1.3", detail)
+            yield Finding(
+                Verdict.BREACH if results.priced_rows and not results.partial else Verdict.UNCHECKED,
+                "9.1.3",
+                detail,
+            )
         elif other := next((row for row in rows if row.clearing_price != price), None):
             yield breach(
                 "9.1.3", f"{named(where)} is priced at both {price} and {other.clearing_price}", other

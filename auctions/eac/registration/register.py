@@ -90,6 +90,8 @@ def read_register(paths: Iterable[Path], report: Report) -> Register:
             cause = f"{allocation.asset_id} is not in the assets table"
             report.problem(allocation.source, "asset_id", cause, "Add it there, or correct the id")
     report.raise_problems()
+    if unknown := sorted({entry.product for entry in entries if not direction_of(entry.product)}):
+        report.note(f"the direction of {', '.join(unknown)} is not known, so 8.6.4 is not checked there")
     return Register(dict(participants), assets, shares_by_day(allocations, assets, report))
 
 

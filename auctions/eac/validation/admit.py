@@ -8,7 +8,7 @@ from typing import TypeVar
 from auctions.eac.book import Basket, Book, BuyOrder, Family, Market, OrderType, SellOrder, id_order
 from auctions.eac.layouts import BuyRow, SellRow
 from auctions.eac.limits import PriceLimits
-from auctions.eac.registration.register import Register, direction_of
+from auctions.eac.registration.register import Register
 from auctions.eac.timetable import bidding_span, efa_day_of
 from auctions.eac.validation.baskets import Rows, basket_faults, loop_faults, orders_of, registration_faults
 from auctions.eac.validation.buys import buy_faults
@@ -49,6 +49,7 @@ def admit(
         int(limits.highest * 100),
     )
     _note_unmade_checks(sell_rows, buy_rows, register, report)
+    _note_unmatched_products(sell_rows, buy_rows, report)
     return Admission(sell_rows, buy_rows, book, invalid, invalid_buys)
 
 
@@ -129,8 +130,6 @@ def _note_unmade_checks(
             "no registration was given, so these checks were not made: registered participants (4.1), "
             "pre-qualified and allocated assets (4.3, 8.1, 8.3.1) and unit capacities (8.6)"
         )
-    elif unknown := sorted({row.product for row in sells if row.mw and not direction_of(row.product)}):
-        report.note(f"8.6.4 was not checked for {', '.join(unknown)}, whose direction is not known")
     if untimed := sum(row.entered_at is None for row in sells):
         report.note(
             f"opening and closing times (8.7) were not checked on {untimed:,} rows with no entry time"
@@ -138,3 +137,11 @@ def _note_unmade_checks(
     for row in buys:
         if row.entered_at is not None and row.entered_at >= bidding_span(efa_day_of(row.window.start)).end:
             report.note(f"buy order {row.order_id} came after the auction closed; it stands, as 7.5 allows")
+
+
+def _note_unmatched_products(sells: Rows, buys: Sequence[BuyRow], report: Report) -> None:
+    """Products are data, so a misspelt one would otherwise just fail to trade."""
+    offered, wanted = {row.product for row in sells if row.mw}, {row.product for row in buys}
+    for side, products in (("buy", offered - wanted), ("sell", wanted - offered)):
+        if products:
+            report.note(f"there is no {side} order for {', '.join(sorted(products))}")

@@ -98,6 +98,15 @@ def test_totals_are_checked_against_the_orders(stor, results, name, column, para
     assert f"Breach, {paragraph}" in stor("auction", "eac-audit", out).out
 
 
+def test_missing_prices_are_never_taken_as_zero(stor, results):
+    summary = [row | {"clearingPrice": ""} for row in results.clear().summary]
+    assert "Breach, 11.2.5" in stor("auction", "eac-audit", write(results.folder / "s.csv", summary)).out
+    for row in results.sells + results.buys:
+        del row["clearingPrice"]
+    breaches, out = audit(stor, results)
+    assert (breaches, out.count("Not checked, 9.1.3")) == (set(), 4)
+
+
 def test_one_side_alone_is_checked_as_far_as_it_goes(stor, results):
     ran = stor("auction", "eac-audit", results.files()[0])
     assert ran.status == 0

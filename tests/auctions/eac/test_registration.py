@@ -65,6 +65,11 @@ def test_prequalification_takes_thirteen_days_unless_notified_sooner(register, d
     assert (bool(units), "6.1" in notes) == (stands, not stands)
 
 
+def test_a_product_of_unknown_direction_is_noted(register):
+    units, notes = capacities(register(f"U,A,,100,{MONDAY},", assets=["A,Acme,_H,NEW,40,2026-09-01,,"]))
+    assert (units, "8.6.4 is not checked" in notes) == ({"U": {"NEW": 40}}, True)
+
+
 def test_an_allocation_may_start_sooner_by_notice(register):
     assert capacities(register("U,A,,100,2026-09-16 12:00,2026-09-18"))[0] == {"U": {"DCL": 40}}
 

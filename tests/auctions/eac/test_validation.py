@@ -111,10 +111,12 @@ def test_buy_orders(orders, cells, codes):
 def test_checks_not_made_are_named(orders):
     orders.basket(parent(1, DCL=1), orderEntryTime="")
     orders.buy("DCL", 1, 5, orderEntryTime="2026-10-31T15:00:00")
-    registration, entry, late = orders.clear().notes
+    orders.buy("DLC", 1, 5)
+    registration, entry, late, misspelt = orders.clear().notes
     assert "(8.6)" in registration
     assert "(8.7) were not checked on 1 " in entry
     assert "buy order 2" in late
+    assert misspelt == "there is no sell order for DLC"
 
 
 def test_a_book_with_nothing_valid_clears_to_nothing(orders):
