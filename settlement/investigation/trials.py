@@ -102,8 +102,9 @@ def named_events(days: Sequence[UnitDay], name: str) -> list[Waivable]:
 def switches(day: UnitDay, readings: Readings) -> Iterator[Switch]:
     """Each other value of a reading that can move money, and the tolerances at which this line turns."""
     used = readings.as_text()
+    non_bm = day.utilisations or any(not judged.is_bm for result in day.windows for judged in result.judged)
     for name, values in CHOICES.items():
-        if name != "absvd_cap":
+        if non_bm and name != "absvd_cap":  # none of them is in table 9.2
             yield from (Switch(name, value) for value in values if value != used[name])
     for tolerance in dict.fromkeys(
         [*_tolerance_that_passes(day), Readings().standby_tolerance_mw, Decimal()]

@@ -1,5 +1,6 @@
 """Read another party's figures: a table like lines.csv, or one of our statement workbooks."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -23,6 +24,10 @@ def _line(row: Row) -> StatementLine:
     )
 
 
+def _total(texts: Mapping[str, str]) -> str | None:
+    return "a total" if "total" in texts["service_day"].casefold() and not texts["unit_id"].strip() else None
+
+
 _LINES = Layout(
     "lines",
     (
@@ -36,6 +41,7 @@ _LINES = Layout(
         Column("reimbursement_cap_gbp", optional=True),
     ),
     _line,
+    skip=_total,
 )
 
 

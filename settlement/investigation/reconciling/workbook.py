@@ -19,7 +19,7 @@ _PAYMENTS = ("Our availability", "Their availability", "Our utilisation", "Their
 _COLUMNS = (
     SERVICE_DAY,
     *(Column(heading, Format.ID, 18) for heading in ("Provider", "Unit")),
-    *(Column(heading, Format.POUNDS, 14) for heading in (*_PAYMENTS, "Theirs less ours")),
+    *(Column(heading, Format.POUNDS, 18) for heading in (*_PAYMENTS, "Theirs less ours")),
     _ACCOUNT,
 )
 

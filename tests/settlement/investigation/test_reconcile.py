@@ -110,6 +110,13 @@ def test_what_would_account_for_a_difference(scenario, record, reconcile, story,
     assert account in reconcile(f"NORTH,U,{theirs}").out
 
 
+def test_a_total_row_is_passed_over_with_a_note(scenario, record, reconcile):
+    record(scenario.ready())
+    ran = reconcile("NORTH,U,540,0", "2025-06 total,,,540,0")
+    assert ran.status == 0
+    assert "passed over 1 row: a total" in ran.out
+
+
 def test_one_provider_can_be_compared_alone(scenario, record, reconcile):
     record(scenario.ready().ready("V", provider_id="SOUTH"))
     assert "no line at all for SOUTH" in reconcile("NORTH,U,540,0").out
