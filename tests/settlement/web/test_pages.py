@@ -61,8 +61,9 @@ def test_an_awkward_id_shows_as_that_text(client, home, name):
 
 
 def test_the_providers_amounts(client, home):
-    # Utilisation is 9.5 MWh at £100. The 4th has two queries: no declarations, and no metering.
-    assert "NORTH <b>North</b> & Co 1 £520.00 £950.00 £1,470.00 £560.00 3 2" in rows(
+    # Utilisation is 9.5 MWh at £100.
+    # The 4th has a query for no declarations, and one for each unmetered window.
+    assert "NORTH <b>North</b> & Co 1 £520.00 £950.00 £1,470.00 £560.00 3 3" in rows(
         read(client, MONTH), "Providers"
     )
 
