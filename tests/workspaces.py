@@ -29,6 +29,11 @@ def postgres_programs():
     return found[0].parent if found else unavailable("PostgreSQL's server programs are not installed")
 
 
+def _room_in_memory():
+    """A cluster is thousands of small files, which a disk is slow to make and to remove."""
+    return "/dev/shm" if Path("/dev/shm").is_dir() and shutil.disk_usage("/dev/shm").free > 2**30 else None
+
+
 class PostgresServer:
     """A throw-away cluster that listens only on a Unix socket in its own folder."""
 
@@ -46,12 +51,19 @@ class PostgresServer:
         return f"postgresql://stor@/{database}?host={self.folder}"
 
     def new_database(self):
+        return self.url(self._create("DATABASE"))
+
+    def new_schema(self):
+        """As good as a database for one workspace, and far quicker to make and to remove."""
+        return f"{self.url('postgres')}&options=-csearch_path%3D{self._create('SCHEMA')}"
+
+    def _create(self, kind):
         import psycopg
 
         name = f"test_{uuid.uuid4().hex}"
         with psycopg.connect(self.url("postgres"), autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE {name}")
-        return self.url(name)
+            connection.execute(f"CREATE {kind} {name}")
+        return name
 
 
 @pytest.fixture(scope="session")
@@ -62,7 +74,7 @@ def postgres_server():
     except ImportError:
         unavailable("psycopg is not installed: it is in the postgres extra")
     # Not under pytest's folder, which the postgres user cannot enter and which is too long for a socket.
-    with tempfile.TemporaryDirectory(prefix="stor-pg-") as folder:
+    with tempfile.TemporaryDirectory(prefix="stor-pg-", dir=_room_in_memory()) as folder:
         server = PostgresServer(programs, Path(folder))
         server.control("initdb", "-U", "stor", "-A", "trust", "-E", "UTF8", "--no-locale", "--no-sync")
         options = f"-c listen_addresses= -c unix_socket_directories={folder} -c fsync=off"
@@ -96,5 +108,5 @@ def workspace(tmp_path, monkeypatch):
 def any_workspace(request, tmp_path, monkeypatch):
     """Empty, once on each database."""
     server = request.getfixturevalue("postgres_server") if request.param == "postgresql" else None
-    use_workspace(monkeypatch, tmp_path / "home", server and server.new_database())
+    use_workspace(monkeypatch, tmp_path / "home", server and server.new_schema())
     return Workspace.open(create=True)

@@ -50,17 +50,22 @@ def due_dates(month: Month) -> tuple[date, date]:
 
 
 def month_status(workspace: Workspace, month: Month) -> MonthStatus:
-    run = latest_run(workspace, month)
-    return MonthStatus(
-        month,
-        run,
-        staleness(workspace, run) if run else Staleness(),
-        [query for query in queries_of(workspace, run) if not query.answer] if run else [],
-        list_statements(workspace, month),
-        is_closed(workspace, month),
-        [item for item in pending_adjustments(workspace, month.plus(1)) if item.adjustment.month == month],
-        *due_dates(month),
-    )
+    with workspace.read():
+        run = latest_run(workspace, month)
+        return MonthStatus(
+            month,
+            run,
+            staleness(workspace, run) if run else Staleness(),
+            [query for query in queries_of(workspace, run) if not query.answer] if run else [],
+            list_statements(workspace, month),
+            is_closed(workspace, month),
+            [
+                item
+                for item in pending_adjustments(workspace, month.plus(1))
+                if item.adjustment.month == month
+            ],
+            *due_dates(month),
+        )
 
 
 def stale_issued_runs(workspace: Workspace) -> list[Run]:

@@ -55,7 +55,7 @@ class Workspace:
         file = Path(url.database or "").absolute() if url.get_backend_name() == "sqlite" else None
         revision = None if file and not os.path.isfile(file) else self.database.revision()  # noqa: PTH113
         if revision is None and not create:
-            raise _absent(str(file or url))
+            raise _absent(str(file or self.database))
         if file and create:
             _keep_out_of_input(file.parent, (file.name, f"{file.name}-journal"))
         if revision != known_revisions()[-1]:
@@ -73,7 +73,7 @@ class Workspace:
             return
         if in_use:
             remedy = "Set STOR_HOME or STOR_STORE_URL to the store that goes with it, or restore that store"
-            raise bad_input(f"{self.store} is not the store of the database {self.database.url}", remedy)
+            raise bad_input(f"{self.store} is not the store of the database {self.database}", remedy)
         self.store.write(token, b"")
 
 

@@ -31,11 +31,10 @@ def write_series(writer: PartWriter, unit_id: str, series: Series) -> None:
     schema = _SCHEMA.with_metadata({"files": json.dumps(list(series.names))})
     for month, which in cut_by_month(series.times, _CUT_ON_DAYS):
         piece = series.take(which)
+        buffers = map(pa.py_buffer, map(np.ascontiguousarray, piece[:4], _TYPES))
         columns = [
-            pa.Array.from_buffers(
-                field.type, len(piece.times), [None, pa.py_buffer(np.ascontiguousarray(column))]
-            )
-            for field, column in zip(_SCHEMA, piece[:4], strict=True)
+            pa.Array.from_buffers(kind, len(piece.times), [None, buffer])
+            for kind, buffer in zip(_SCHEMA.types, buffers, strict=True)
         ]
         rows = pa.Table.from_arrays(columns, schema=schema)
         writer.add(f"metering/{month}", unit_id, rows, int(piece.times[0]), int(piece.times[-1]))

@@ -1,7 +1,7 @@
 """Make a run in three steps, which may be on different machines: plan, settle each batch, record."""
 
 import uuid
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
@@ -88,24 +88,26 @@ def plan_run(
     """
     if days_per_batch < 1:
         raise bad_input(f"a batch cannot have {days_per_batch} days", "Give 1 or more")
-    readings, loads = readings or Readings(), loads_in_force(workspace, as_of)
-    _check_can_run(workspace, month, loads)
-    days = month.days
-    batches = tuple(
-        Days.covering(days[at : at + days_per_batch]) for at in range(0, len(days), days_per_batch)
-    )
-    pinned = month, loads[-1], readings, code_version(), batches
-    token = uuid.uuid4().hex
+    readings, days = readings or Readings(), month.days
+    starts = range(0, len(days), days_per_batch)
+    batches = tuple(Days.covering(days[at : at + days_per_batch]) for at in starts)
+    with workspace.read():
+        loads = loads_in_force(workspace, as_of)
+        _check_can_run(workspace, month, loads)
+        plan = Plan(uuid.uuid4().hex, month, loads[-1], readings, code_version(), batches)
+        return _reusing(workspace, plan) if reuse else plan
+
+
+def _reusing(workspace: Workspace, plan: Plan) -> Plan:
+    made_with = plan.readings.as_text(), plan.code_version
     alike = [
-        run
-        for run in list_runs(workspace, month)
-        if reuse and (run.readings.as_text(), run.code_version) == (readings.as_text(), code_version())
+        r for r in list_runs(workspace, plan.month) if (r.readings.as_text(), r.code_version) == made_with
     ]
-    if base := min(alike, key=lambda run: (abs(run.as_of - loads[-1]), -run.number), default=None):
-        units = touched(workspace, month, base.as_of, loads[-1]).units
-        if units is not None:
-            return Plan(token, *pinned, base.number, tuple(units))
-    return Plan(token, *pinned)
+    if not alike:
+        return plan
+    base = min(alike, key=lambda run: (abs(run.as_of - plan.as_of), -run.number))
+    units = touched(workspace, plan.month, base.as_of, plan.as_of).units
+    return plan if units is None else replace(plan, reuses=base.number, units=tuple(units))
 
 
 def _check_can_run(workspace: Workspace, month: Month, loads: list[int]) -> None:

@@ -39,7 +39,8 @@ def unit_days(
 
 def result_of(workspace: Workspace, run: Run) -> MonthResult:
     """Just what `settle_month` gave."""
-    return with_register(workspace, run, unit_days(workspace, run))
+    with workspace.read():
+        return with_register(workspace, run, unit_days(workspace, run))
 
 
 def case_of(

@@ -3,10 +3,23 @@
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import URL, Connection, NullPool, Table, create_engine, exc, func, inspect, make_url, select
+from sqlalchemy import (
+    URL,
+    Connection,
+    Engine,
+    NullPool,
+    Table,
+    create_engine,
+    exc,
+    func,
+    inspect,
+    make_url,
+    select,
+)
 from sqlalchemy import column as sql_column
 from sqlalchemy import table as sql_table
 
@@ -36,18 +49,28 @@ def database_url(text: str) -> URL:
     return url
 
 
+@lru_cache(maxsize=8)  # an engine keeps its compiled queries
+def _engine(url: URL) -> Engine:
+    options = {"timeout": _LOCK_WAIT_SECONDS, "isolation_level": None}
+    try:
+        # No pool, so that no connection is left open for a forked worker to share.
+        return create_engine(
+            url, poolclass=NullPool, connect_args=options if url.get_backend_name() == "sqlite" else {}
+        )
+    except (ImportError, exc.NoSuchModuleError):
+        remedy = "Install stor-settlement[postgres], and start the URL with postgresql://"
+        raise bad_input("the PostgreSQL driver is not installed", remedy) from None
+
+
 class Database:
     def __init__(self, url: URL) -> None:
-        self.url = url.difference_update_query(["password"])  # to show; it prints no other password
+        self.url = url
         self._is_sqlite = url.get_backend_name() == "sqlite"
         self._current = threading.local()
-        options = {"timeout": _LOCK_WAIT_SECONDS, "isolation_level": None} if self._is_sqlite else {}
-        try:
-            # No pool, so that no connection is left open for a forked worker to share.
-            self._engine = create_engine(url, poolclass=NullPool, connect_args=options)
-        except (ImportError, exc.NoSuchModuleError):
-            remedy = "Install stor-settlement[postgres], and start the URL with postgresql://"
-            raise bad_input("the PostgreSQL driver is not installed", remedy) from None
+        self._engine = _engine(url)
+
+    def __str__(self) -> str:
+        return self.url.difference_update_query(["password"]).render_as_string(hide_password=True)
 
     @contextmanager
     def read(self) -> Iterator[Connection]:
@@ -64,7 +87,7 @@ class Database:
         except (exc.DBAPIError, OverflowError) as error:
             cause = str(getattr(error, "orig", error)).strip().partition("\n")[0]
             raise StorageError(
-                f"The database {self.url} failed: {cause}. Check that it is there, is sound and has room, "
+                f"The database {self} failed: {cause}. Check that it is there, is sound and has room, "
                 "then try again."
             ) from error
         except UnicodeEncodeError as error:
