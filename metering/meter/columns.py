@@ -23,6 +23,7 @@ NOTHING = np.iinfo(np.int64).min  # in place of a value that is missing or fault
 MOST_MW = 1_000_000  # keeps a period's energy inside 64 bits
 _FIRST, _LAST = (int(np.datetime64(f"{year}", "ms").astype(int)) for year in (YEARS.start, YEARS.stop))
 _PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
+_LOOK_AHEAD = 1000
 _PLAIN = r"^-?[0-9]{1,6}([.,][0-9]{1,9})?$"
 _EITHER = r"^-?[1-9][0-9]{0,2}[.,][0-9]{3}$"
 _DATE_THEN_CLOCK = r"^(?P<date>[^:]*?)(?:T|,? +)(?P<clock>[0-9][0-9]?:.*)$"
@@ -59,7 +60,11 @@ def walls_of(column: Any, shape: Shape, fault: Fault) -> Walls:
 
 def _walls_from_text(column: Any, shape: Shape, fault: Fault) -> Walls:
     """Split each text in two: a month has few distinct dates, and few distinct times of day."""
-    whole = pc.dictionary_encode(column)
+    top = column[:_LOOK_AHEAD]
+    if len(top.unique()) < len(top):
+        whole = pc.dictionary_encode(column)
+    else:  # one unit's times are all different, so looking for repeats would be wasted
+        whole = pa.DictionaryArray.from_arrays(np.arange(len(column), dtype=np.int32), column, safe=False)
     date_texts, clock_texts = _halves(whole.dictionary, shape.sample_time)
     (dates,), (clocks, offsets) = _parts(date_texts, 0), _parts(clock_texts, 1, 2)
     walls = dates + clocks
@@ -82,11 +87,10 @@ def _halves(texts: Any, sample: str) -> tuple[Any, Any]:
     """Dates and clocks. Where this is wrong a half fails to parse, and the whole text is then tried."""
     day, clock = times.split_time(sample) or ("", "")
     between = sample[len(day) : len(sample) - len(clock)]
-    lengths = pc.min_max(pc.binary_length(texts)).as_py()
-    if day and sample.isascii() and lengths["min"] == lengths["max"] == len(sample):
+    if day and (grid := _as_grid(texts, len(sample))) is not None:
         cut = len(day)
-        if pc.all(pc.equal(pc.utf8_slice_codeunits(texts, cut, cut + len(between)), between)).as_py():
-            return pc.utf8_slice_codeunits(texts, 0, cut), pc.utf8_slice_codeunits(texts, cut + len(between))
+        if (grid[:, cut : cut + len(between)] == list(between.encode())[: len(between)]).all():
+            return _as_texts(grid[:, :cut]), _as_texts(grid[:, cut + len(between) :])
     trimmed = pc.ascii_trim_whitespace(texts)
     if len(between) == 1 and between not in day:
         halves = pc.split_pattern(trimmed, between, max_splits=1)
@@ -94,6 +98,22 @@ def _halves(texts: Any, sample: str) -> tuple[Any, Any]:
         return halves.values.take(starts[:-1]), halves.values.take(starts[1:] - 1)
     halves = pc.extract_regex(trimmed, _DATE_THEN_CLOCK)
     return pc.struct_field(halves, "date").fill_null(""), pc.struct_field(halves, "clock").fill_null("")
+
+
+def _as_grid(texts: Any, width: int) -> NDArray[np.uint8] | None:
+    """A row of bytes for each text, if all are ASCII and of this width."""
+    if not len(texts) or pc.min_max(pc.binary_length(texts)).as_py() != {"min": width, "max": width}:
+        return None
+    _, offsets, data = texts.buffers()
+    start = int(np.frombuffer(offsets, np.int32, texts.offset + 1)[-1])
+    grid = np.frombuffer(data, np.uint8, len(texts) * width, start).reshape(-1, width)
+    return grid if grid.max() < 128 else None
+
+
+def _as_texts(grid: NDArray[np.uint8]) -> Any:
+    count, width = grid.shape
+    offsets = np.arange(0, (count + 1) * width, width, dtype=np.int32)
+    return pa.StringArray.from_buffers(count, pa.py_buffer(offsets), pa.py_buffer(grid.ravel()))
 
 
 def _parts(texts: Any, *fields: int) -> list[Ints]:

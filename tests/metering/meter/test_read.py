@@ -69,6 +69,15 @@ def test_a_bad_row_is_named_wherever_it_falls(meter, cells, refusal, block_bytes
     assert meter(content, block_bytes=block_bytes).refusals()[0].startswith(f"75 {refusal}")
 
 
+def test_day_first_times_of_one_width_are_each_checked(meter):
+    times = ["02/06/2025 05:00:00", "02/06/2025x05:00:15", "31/06/2025 05:00:30", "02/06/2025 05:00:61"]
+    assert [problem.source.row for problem in meter(lines(*(f"A,{t},1" for t in times))).problems] == [
+        3,
+        4,
+        5,
+    ]
+
+
 @pytest.mark.parametrize("notes", [('"oops', ""), ('"', '"'), ('"oops', '"fine"')])
 def test_a_stray_quote_swallows_no_rows(meter, notes):
     content = lines(f"{A0},1,", f"{A15},2,{notes[0]}", f"{A30},3,{notes[1]}", header="unit_id,time,mw,note")
