@@ -75,12 +75,7 @@ def valid_optional(rows: Rows, window: Window) -> list[Declaration]:
 
 def optional_in_force(rows: Rows, window: Window, instant: Instant) -> Declaration | None:
     """The last valid row, unless a withdrawal sent after it has taken effect (5.8)."""
-    # An instruction in the lead-in may call on a row that takes effect when the window starts.
-    valid = [
-        row
-        for row in valid_optional(rows, window)
-        if row.submitted_at <= instant and row.takes_effect <= max(instant, window.start)
-    ]
+    valid = [row for row in valid_optional(rows, window) if row.submitted_at <= instant]
     since = [row for row in rows if valid and row.submitted_at > valid[-1].submitted_at]
     is_withdrawn = any(row.is_withdrawal and row.takes_effect <= instant for row in since)
     return valid[-1] if valid and not is_withdrawn else None

@@ -35,6 +35,7 @@ def withdrawals(duty: Duty, records: Sequence[MelLine]) -> Iterator[Outcome]:
         low = _time_below(standing, mw)
         yield from unavailable(duty, standing, low)
         yield from late_withdrawal(duty, late, low)
+        yield from _untimed_copies(duty, records, late)
 
 
 def unavailable(duty: Duty, on_time: Sequence[MelLine], low: Iterable[Span]) -> Iterator[Finding]:
@@ -89,6 +90,18 @@ def _only_late_records(duty: Duty, on_time: Sequence[MelLine], late: Sequence[Me
             f"{plain(duty.mw)} MW. Elexon's API serves only the final MEL: load the earlier records."
         )
         yield duty.query("mel_only_late", detail, lines[0].source)
+
+
+def _untimed_copies(duty: Duty, records: Sequence[MelLine], late: Sequence[MelLine]) -> Iterator[Query]:
+    """Elexon serves the same record with and without its notification time, and the second seems on time."""
+    untimed = {(span_of(line), *levels([line])) for line in records if line.notified_at is None}
+    copied = [line for line in late if (span_of(line), *levels([line])) in untimed]
+    if low := _time_below(_within(copied, duty.span), as_number(duty.mw)):
+        detail = (
+            f"The low MEL for {listed(low)} is given both with a late notification time and with none. "
+            "The second counts as on time, so it raises no LATE. Check whether they are one record."
+        )
+        yield duty.query("mel_untimed_copy", detail, copied[0].source)
 
 
 def _time_below(lines: Iterable[MelLine], mw: Number) -> list[Span]:

@@ -9,6 +9,7 @@ from defaults.non_bm.answers import judge_answers
 from defaults.non_bm.availability import judge_declarations
 from defaults.non_bm.delivery import Trial, judge_delivery
 from defaults.non_bm.standby import judge_standby
+from market.calendar.instants import london_text
 from market.calendar.spans import Span
 from market.calendar.windows import Calendar, Window
 from market.money import plain
@@ -89,15 +90,22 @@ class NonBmJudge:
             )
 
     def optional_doubts(self, day: date) -> Iterator[doubts.Doubt]:
-        """5.5(b): the Optional MW should be the same all day."""
+        """5.5(b): one Optional MW holds for each whole window, and should be the same all day."""
         contracted = self._duties.has_contract(self.unit_id, day)
-        levels = {
-            valid[-1].mw
+        rows = [
+            valid[-1]
             for window in self.calendar.windows(day)
             if not (window.committed and (contracted or self._duties.of(self.unit_id, window)))
             and (valid := valid_optional(self.declared(window), window))
-        }
-        if len(levels) > 1:
+        ]
+        for row in rows:
+            if row.takes_effect > row.window_start:
+                start, effect = london_text(row.window_start), london_text(row.takes_effect)
+                yield (
+                    "optional_from_later",
+                    f"The Optional MW applies from {start}, although its row says {effect}.",
+                )
+        if len(levels := {row.mw for row in rows}) > 1:
             listed = ", ".join(map(plain, sorted(levels)))
             yield (
                 "optional_mw_differs",

@@ -17,7 +17,10 @@ from market.register.units import Fleet, Unit
 from market.tables.reader import unique
 from metering.declarations import Declaration
 from metering.instructions import Instruction
-from settlement.inputs.records import UNIT_COLUMNS, Records, with_registered_ids
+from settlement.inputs.records import Records, with_registered_ids
+
+# A transfer to an unregistered unit is not bad input: it is an invalid transfer (20.3(a)), and so a query.
+_MUST_BE_REGISTERED = ("unit_id", "primary_unit_id")
 
 
 class CrossChecks:
@@ -38,7 +41,9 @@ class CrossChecks:
     def _registered(self, records: Iterable[Any]) -> Iterator[Any]:
         for given in records:
             record = with_registered_ids(given, self._fleet)
-            named = {column: unit_id for column in UNIT_COLUMNS if (unit_id := getattr(record, column, ""))}
+            named = {
+                column: unit_id for column in _MUST_BE_REGISTERED if (unit_id := getattr(record, column, ""))
+            }
             unknown = {
                 column: unit_id for column, unit_id in named.items() if unit_id not in self._fleet.versions
             }

@@ -99,8 +99,3 @@ def test_one_line_cut_in_two_ways_is_no_conflict(read):
     ramp = [("08:00", "08:30", 0, 30), ("08:05", "08:10", 5, 10), ("08:20", "08:40", 20, 40)]
     pn = read([line("PN", *piece) for piece in ramp]).of().pn
     assert bare(pn) == [(at("08:00"), at("08:30"), 0, 30), (at("08:30"), at("08:40"), 30, 40)]
-
-
-def test_a_late_mel_is_not_made_on_time_by_its_copy_without_a_notification(read):
-    got = read([line("MELS", "08:00", "08:30", 0), mel("08:00", "08:30", 0, "07:55", 4)]).of()
-    assert [piece.notified_at for piece in got.mel] == [at("07:55")]

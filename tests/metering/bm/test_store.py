@@ -84,7 +84,7 @@ def test_an_older_run_loaded_later_does_not_win(loaded, runs, winner):
 
 def test_redeclarations_gather_and_the_same_one_is_corrected(loaded):
     first = [mel("08:00", "08:30", 50, "01:00", 1), mel("08:00", "08:30", 9, "07:00", 2)]
-    got = loaded(first, [mel("08:00", "08:30", 0, "07:00", 2)], [line("MELS", "08:00", "08:30", 0)])
+    got = loaded(first, [mel("08:00", "08:30", 0, "07:00", 2)])
     assert [(piece.sequence, piece.level_to) for piece in got.mel] == [(1, 50), (2, 0)]
 
 
