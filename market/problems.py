@@ -2,11 +2,13 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 # Enough to show every kind of fault in a file, without printing a million rows of one.
 LISTED_PER_FILE = 200
+_FILES_NAMED = 4
 # Control characters, marks that reorder text, and the surrogates that stand for bytes of a file's name.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 _LONGEST_PART = 1000
@@ -119,11 +121,18 @@ class Report:
 
     @property
     def notes(self) -> list[str]:
-        skipped = [
-            f"{file}: passed over {rows:,} row{'s' * (rows != 1)}: {reason}"
-            for (file, reason), rows in self._passed_over.items()
-        ]
-        return [_shown(note) for note in (*self._notes, *skipped)]
+        return [_shown(note) for note in (*self._notes, *self._rows_passed_over())]
+
+    def _rows_passed_over(self) -> Iterator[str]:
+        """A reason shared by many files is given once, so that it cannot bury the other notes."""
+        by_reason: dict[str, dict[str, int]] = {}
+        for (file, reason), rows in self._passed_over.items():
+            by_reason.setdefault(reason, {})[file] = rows
+        for reason, files in by_reason.items():
+            if len(files) > _FILES_NAMED:
+                files = {f"{min(files)} and {len(files) - 1:,} other files": sum(files.values())}
+            for file, rows in files.items():
+                yield f"{file}: passed over {rows:,} row{'s' * (rows != 1)}: {reason}"
 
     def raise_problems(self) -> None:
         if self._listed:

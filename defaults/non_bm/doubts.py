@@ -18,7 +18,7 @@ Doubt = tuple[str, str]
 
 # A site's demand can be many times what it is able to shed, so a demand reducer is given more room.
 _TIMES_CAPACITY = {"generator": 3, "demand": 50}
-_GOOD_FIT, _BETTER_BY = Fraction(80, 100), Fraction(10, 100)
+_GOOD_FIT, _BETTER_BY = Fraction(50, 100), Fraction(10, 100)
 
 
 def unmetered(gaps: Sequence[Span], what: str) -> Iterator[Doubt]:
@@ -31,11 +31,12 @@ def unmetered(gaps: Sequence[Span], what: str) -> Iterator[Doubt]:
 def beyond_capacity(unit: Unit, meter: Meter, day: Span) -> Iterator[Doubt]:
     readings = meter.series.during(day)
     limit = unit.capacity_mw * _TIMES_CAPACITY[unit.kind] * WATTS_PER_MW
-    if len(readings.watts) and int(readings.watts.max()) > limit:
-        at = int(readings.watts.argmax())
+    if len(readings.watts) and max(int(readings.watts.max()), -int(readings.watts.min())) > limit:
+        at = int(abs(readings.watts).argmax())
         detail = (
             f"The meter reads {plain(readings.mw(at))} MW at {london_text(int(readings.times[at]))}, "
-            f"far above the unit's capacity of {plain(unit.capacity_mw)} MW. It may be kW typed as MW."
+            f"far above the unit's capacity of {plain(unit.capacity_mw)} MW. "
+            "It may be kW typed as MW, or a code for a missing reading."
         )
         yield "above_capacity", detail
 

@@ -1,11 +1,14 @@
 """The MSID Pairs over which a unit's ABSVD is split (19.2(f) and (i))."""
 
+import re
 from dataclasses import dataclass, field
 from decimal import Decimal
 
 from market.problems import Source
 from market.tables.layout import CellError, Column, Layout, Row, RowError
 from market.tables.numbers import parse_number
+
+_AS_A_NUMBER = re.compile(r"\d+([.,]\d+)+|[\d.,]+E\+\d+", re.IGNORECASE)
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,9 +38,9 @@ def _share(text: str | None) -> Decimal | None:
 
 def _metering_system(row: Row) -> MeteringSystem:
     for name in ("import_msid", "export_msid"):
-        if "E+" in (row[name] or "").upper():
+        if _AS_A_NUMBER.fullmatch(row[name] or ""):
             remedy = "Format the column as text and enter the 13 digits again"
-            raise RowError(name, f"{row[name]} has lost digits in a spreadsheet", remedy)
+            raise RowError(name, f"{row[name]} has been rewritten as a number", remedy)
     row["share"] = _share(row["share"])
     return MeteringSystem(**row, source=row.source)
 

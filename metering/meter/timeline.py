@@ -1,17 +1,19 @@
 """A unit's metered MW at every instant. A reading holds until the next one, for 60 seconds at most."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from market.calendar.instants import HOUR, SECOND, Duration
+from market.calendar.instants import HOUR, SECOND, Duration, Instant
 from market.calendar.spans import Span
 from market.problems import Source
 from metering.meter.series import WATTS_PER_MW, Series
 
 HOLD = 60 * SECOND
+_FOR_EVER = 2**62
 
 
 class Measure(NamedTuple):
@@ -45,7 +47,10 @@ class MeterStore(Protocol):
 class Meter:
     def __init__(self, series: Series) -> None:
         self.series = series
-        self._held = np.minimum(np.diff(series.times, append=series.times[-1:] + HOLD), HOLD)
+        self._intervals = np.diff(series.times)
+        self._gaps: dict[Duration, tuple[list[Instant], list[Instant]]] = {}
+        self._held = np.full_like(series.times, HOLD)
+        np.minimum(self._intervals, HOLD, out=self._held[:-1])
         # A running total may wrap round in 64 bits, but the difference over one period never does.
         self._energy_by_end = np.cumsum(self._held * series.watts)
         self._metered_by_end = np.cumsum(self._held)
@@ -67,10 +72,18 @@ class Meter:
 
     def gaps(self, span: Span, longer_than: Duration = HOLD) -> list[Span]:
         """The time in a span when the latest reading is older than `longer_than`: by default, unmetered."""
-        first, last = self.series.times.searchsorted((span.start - longer_than, span.end))
-        times = np.concatenate(([span.start - longer_than], self.series.times[first:last], [span.end]))
-        before = np.flatnonzero(times[1:] - times[:-1] > longer_than)
-        return list(map(Span, (times[before] + longer_than).tolist(), times[before + 1].tolist()))
+        if longer_than not in self._gaps:
+            self._gaps[longer_than] = self._every_gap(longer_than)
+        starts, ends = self._gaps[longer_than]
+        touching = range(bisect_right(ends, span.start), bisect_left(starts, span.end)) if span.length else ()
+        return [Span(starts[at], ends[at]).within(span) for at in touching]
+
+    def _every_gap(self, longer_than: Duration) -> tuple[list[Instant], list[Instant]]:
+        """Their starts and ends, with the time before the first reading and after the last."""
+        times = self.series.times
+        before = np.flatnonzero(self._intervals > longer_than)
+        starts = np.concatenate(([-_FOR_EVER], times[before] + longer_than, times[-1:] + longer_than))
+        return starts.tolist(), np.concatenate((times[:1], times[before + 1], [_FOR_EVER])).tolist()
 
     def sources(self, span: Span) -> list[Source]:
         """The rows of the first and last readings that bear on a span."""

@@ -20,6 +20,7 @@ from metering.meter.read import PARQUET_SUFFIXES, read_metering
 from metering.meter.spool import Spool
 from settlement.inputs.records import LAYOUTS, Records, with_registered_ids
 from settlement.reports.tables import OWN_OUTPUT
+from settlement.statements.read import is_statement
 
 # A header as short as `reading,value` is ours only when it stands alone, since a provider's may hold it too.
 _OURS = tuple(
@@ -76,6 +77,9 @@ def sort_files(files: Sequence[InputFile], report: Report, progress: Progress = 
         progress("Looking at files", done, len(files))
         if file.suffix in PARQUET_SUFFIXES:
             found.metering.append(file)
+            continue
+        if is_statement(file):
+            report.note(f"{file.name}: passed over, because it is a statement written by stor")
             continue
         own_report = Report()
         tables = [] if file.suffix == ".json" else find_tables([file], _EVERY_LAYOUT, own_report)

@@ -1,6 +1,6 @@
 """Faults that show only when one table is held against another."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import date
 from typing import Any
@@ -122,6 +122,9 @@ class CrossChecks:
 
     def _note_strangers(self, records: Records) -> None:
         owners = {unit.provider_id for versions in self._fleet.versions.values() for unit in versions}
+        spellings = Counter(owner.casefold() for owner in owners)
+        if alike := sorted(owner for owner in owners if spellings[owner.casefold()] > 1):
+            self._report.note(f"providers that differ only in letter case are kept apart: {', '.join(alike)}")
         for provider in records.providers:
             if owners and provider.provider_id not in owners:
                 self._report.note(f"{provider.source}: no unit belongs to provider {provider.provider_id}")

@@ -131,3 +131,26 @@ def test_the_api_gives_exact_frames_and_the_same_files(scenario, tmp_path):
     assert list(settlement.estimate([folder], "2025-06")["availability_gbp"]) == [540]
     with pytest.raises(settlement.InputError, match="no such file"):
         settlement.settle(tmp_path / "nowhere", "2025-06")
+
+
+def test_a_statement_copied_among_the_input_is_passed_over(stor, scenario):
+    settle(stor, scenario.ready())
+    (scenario.input / "copy.xlsx").write_bytes((scenario.out / "statements" / "NORTH.xlsx").read_bytes())
+    ran = settle(stor, scenario)
+    assert (ran.status, "it is a statement written by stor" in ran.out) == (0, True)
+
+
+def test_a_note_that_many_files_share_is_given_once(stor, scenario):
+    for number in range(6):
+        scenario.add(f"m{number}", unit_id="U", time=f"2025-06-03 0{number}:00", mw="N/A")
+    assert "and 5 other files: passed over 6 rows" in stor("check", scenario.ready().write()).out
+
+
+def test_a_code_for_a_missing_reading_is_queried(scenario):
+    assert scenario.ready().meter("09:00", "09:01", -9999).settle().queries() == {"above_capacity"}
+
+
+@pytest.mark.parametrize("msid", ["1.23457E+12", "1234567890125.0", "1,234,567,890,123"])
+def test_an_msid_rewritten_as_a_number_is_refused(scenario, msid):
+    problems = settlement.check(scenario.ready().add("systems", unit_id="U", import_msid=msid).write())
+    assert list(problems["column"]) == ["import_msid"]

@@ -1,0 +1,186 @@
+"""Generate the national month, time the whole `stor` process on it, and print the table (Linux only).
+
+    python benchmarks/settlement_speed.py [--only settle,ledger,scale,year] [--repeat 3] [--scratch DIR]
+
+The floor is the time that pyarrow and `json` take merely to parse the same files, with no start-up, measured
+beside each row. Each time is the best of the repeats, and memory is sampled four times a second. Everything
+needs about 25 GB of scratch space.
+"""
+
+import argparse
+import json
+import os
+import select
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from national_month import JULY_2025, write_national_month
+from pyarrow import csv
+
+MONTH = ("--month", str(JULY_2025))
+Row = tuple[str, "Cost", str, str]
+
+
+class Cost(NamedTuple):
+    seconds: float
+    gigabytes: float
+
+
+def floor(folder: Path) -> float:
+    start = time.perf_counter()
+    for path in folder.rglob("*.csv"):
+        csv.read_csv(path)
+    for path in folder.rglob("*.json"):
+        json.loads(path.read_bytes())
+    return time.perf_counter() - start
+
+
+def memory_gb(pid: int) -> float:
+    """Of a process and its workers together, with shared pages counted once."""
+    total = 0
+    with suppress(OSError, IndexError):
+        children = [
+            int(child)
+            for f in Path(f"/proc/{pid}/task").glob("*/children")
+            for child in f.read_text().split()
+        ]
+        for each in (pid, *children):
+            total += int(Path(f"/proc/{each}/smaps_rollup").read_text().split("Pss:")[1].split()[0])
+    return total * 1024 / 1e9
+
+
+def stor(*arguments: object, home: Path | None = None) -> Cost:
+    command = [str(Path(sys.executable).with_name("stor")), *map(str, arguments)]
+    environment = {name: value for name, value in os.environ.items() if not name.startswith("STOR_")}
+    start, peak = time.perf_counter(), 0.0
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, env=environment | {"STOR_HOME": str(home)})
+    exited = os.pidfd_open(process.pid)
+    while not select.select([exited], [], [], 0.25)[0]:
+        peak = max(peak, memory_gb(process.pid))
+    seconds = time.perf_counter() - start
+    os.close(exited)
+    if process.wait():
+        sys.exit(f"{' '.join(command)} failed")
+    return Cost(seconds, peak)
+
+
+class Bench:
+    def __init__(self, scratch: Path, repeat: int) -> None:
+        self.scratch, self.repeat, self.out = scratch, repeat, scratch / "out"
+        self.month = self.generate("day")
+
+    def generate(self, name: str, **options: object) -> Path:
+        folder = self.scratch / name
+        if not folder.exists():
+            write_national_month(folder, **options)
+            os.sync()  # so that writing it back does not run on into a measurement
+        return folder
+
+    def best(self, measure: Callable[[], Cost]) -> Cost:
+        costs = [measure() for _ in range(self.repeat)]
+        return Cost(min(cost.seconds for cost in costs), max(cost.gigabytes for cost in costs))
+
+    def against_floor(self, label: str, folder: Path, measure: Callable[[], Cost], target: str) -> Row:
+        least, cost = min(floor(folder) for _ in range(self.repeat)), self.best(measure)
+        return label, cost, f"{cost.seconds / least:.1f} x the floor of {least:.1f} s", target
+
+    def settle_files(self, folder: Path) -> Cost:
+        return stor("settle", folder, *MONTH, "--out", self.out)
+
+    def settle(self) -> Iterator[Row]:
+        lines = set()
+        for bm, fleet in ((100, ""), (0, ", non-BM alone")):
+            for per, files in (("day", "a file a day"), ("unit", "a file a unit"), ("month", "one file")):
+                folder = self.generate(per if bm else f"{per}-non-bm", file_per=per, bm=bm)
+                measure = partial(self.settle_files, folder)
+                yield self.against_floor(f"`stor settle`{fleet}, {files}", folder, measure, "4 x, 2 GB")
+                lines.add((self.out / "lines.csv").read_bytes())
+                if folder != self.month:
+                    shutil.rmtree(folder)
+        if len(lines) != 2:
+            sys.exit("The lines depend on how the metering is split")
+
+    def load(self, home: Path) -> Cost:
+        shutil.rmtree(home, ignore_errors=True)
+        return stor("load", self.month, home=home)
+
+    def fresh_run(self, home: Path, *more: object) -> Cost:
+        return stor("run", *MONTH, "--full", *more, home=home)
+
+    def ledger(self) -> Iterator[Row]:
+        home = self.scratch / "workspace"
+        yield self.against_floor("`stor load`", self.month, lambda: self.load(home), "3 x")
+        full = self.against_floor("`stor run`", self.month, lambda: self.fresh_run(home), "2 x")
+        yield full
+        yield self.against_floor(
+            "`stor run --out`", self.month, lambda: self.fresh_run(home, "--out", self.out), ""
+        )
+        again = self.best(lambda: self.corrected_run(home))
+        share = f"{again.seconds / full[1].seconds:.2f} of a full run"
+        yield "Re-run after one unit-day is corrected", again, share, "0.2"
+
+    def corrected_run(self, home: Path) -> Cost:
+        correction, mw = self.scratch / "correction.csv", time.time() % 1
+        times = (
+            f"{JULY_2025}-15T{s // 3600:02}:{s // 60 % 60:02}:{s % 60:02}Z" for s in range(0, 86_400, 15)
+        )
+        correction.write_text("unit_id,time,mw\n" + "".join(f"SYN-0001,{at},{mw:.6f}\n" for at in times))
+        stor("load", correction, home=home)
+        return stor("run", *MONTH, home=home)
+
+    def scale(self) -> Iterator[Row]:
+        folder = self.generate("tenfold", non_bm=2000, bm=1000)
+        once, tenfold = self.best(lambda: self.settle_files(self.month)), self.settle_files(folder)
+        shutil.rmtree(folder)
+        yield (
+            "`stor settle`, ten times the units",
+            tenfold,
+            f"{tenfold.seconds / once.seconds:.1f} x the time",
+            "12 x, 4 GB",
+        )
+
+    def year(self) -> Iterator[Row]:
+        alone, year = self.scratch / "workspace", self.scratch / "year"
+        self.load(alone)
+        for month in map(JULY_2025.plus, range(-6, 6)):
+            folder = self.month if month == JULY_2025 else self.generate("other", month=month)
+            stor("load", folder, home=year)
+            shutil.rmtree(self.scratch / "other", ignore_errors=True)
+        os.sync()
+        one, twelve = (self.best(partial(self.fresh_run, home)) for home in (alone, year))
+        yield (
+            "`stor run` with twelve months stored",
+            twelve,
+            f"{twelve.seconds / one.seconds:.2f} x as slow",
+            "1.2 x",
+        )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Time settlement on a synthetic national month.")
+    parser.add_argument("--only", default="settle,ledger,scale,year")
+    parser.add_argument("--repeat", type=int, default=3)
+    parser.add_argument("--scratch", type=Path, help="a folder in which to keep the month for next time")
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory(prefix="stor-benchmark-") as temporary:
+        bench = Bench(options.scratch or Path(temporary), options.repeat)
+        print("| Whole process | Seconds | Peak GB | Measured | Target |\n|---|---:|---:|---|---|")
+        for part in options.only.split(","):
+            for label, cost, measured, target in getattr(bench, part)():
+                print(
+                    f"| {label} | {cost.seconds:.1f} | {cost.gigabytes:.2f} | {measured} | {target} |",
+                    flush=True,
+                )
+        print(f"| `stor --help` | {bench.best(lambda: stor('--help')).seconds:.2f} | | | 0.3 s |")
+
+
+if __name__ == "__main__":
+    main()
