@@ -4,17 +4,19 @@ import fcntl
 import math
 import signal
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from decimal import Decimal
 from pathlib import Path
 
 from market.problems import RefusedError, Source, bad_input
-from settlement.demo import DEMO_MONTH, write_demo_input
+from market.tables.output import write_csv
+from settlement.demo.story import DEMO_MONTH, SITES, write_demo_input
 from settlement.operations.hosting.deployment import USER, Deployment
 from settlement.operations.hosting.services import Services
 
 _LOCK, _DEMO_STARTED = ".stor-airflow", ".demo-started"
-_DEMO_DAY = "2025-06-09"
+_DEMO_DAY, _AUCTION_DAY = "2025-06-09", "2025-07-01"
 
 
 def run_local(folder: Path, port: int, tell: Callable[[str], None]) -> None:
@@ -59,7 +61,7 @@ def _welcome(airflow: Deployment) -> str:
     return (
         f"\nAirflow is at {airflow.url}\n  Username: {USER}\n  Password: {airflow.password}\n"
         f"Inbox:   {airflow.workspace / 'inbox'}\nResults: {airflow.workspace / 'outbox'}\n"
-        f"For stor's other commands, set STOR_HOME to {airflow.workspace}\nPress Ctrl-C to stop.\n"
+        f"For stor's other commands, set STOR_HOME to {airflow.workspace}\nPress Ctrl-C to stop, which takes up to 20 seconds.\n"
     )
 
 
@@ -72,11 +74,27 @@ def _start_demo(airflow: Deployment, services: Services, tell: Callable[[str], N
         with tempfile.TemporaryDirectory(dir=airflow.folder) as scratch:
             write_demo_input(Path(scratch) / "demo")
             (Path(scratch) / "demo").rename(inbox / "demo")
+    _write_demo_auction(airflow.workspace / "auction")
     tell(f"stor_ingest is loading the demo's synthetic input for {DEMO_MONTH.name}.")
     run = airflow.trigger("stor_ingest", quiet_seconds=0)
     services.wait_until(lambda: airflow.call("GET", run)["end_date"], "the demo to load", 900, pause=2)
     airflow.unpause("stor_resettle")
     airflow.trigger("stor_daily", day=_DEMO_DAY)
     airflow.trigger("stor_monthly", month=str(DEMO_MONTH), issue="after_approval", accept_queries=True)
+    airflow.trigger("stor_auctions", day=_AUCTION_DAY)
     (airflow.folder / _DEMO_STARTED).touch()
     tell("stor_monthly is settling it, and will ask you under Required Actions before it issues statements.")
+
+
+def _write_demo_auction(folder: Path) -> None:
+    """Each unit bids all that it has, at 50p more than the one before."""
+    bids = [
+        (_AUCTION_DAY, f"B{n}", site.unit_id, site.mw, n * Decimal("0.50")) for n, site in enumerate(SITES, 1)
+    ]
+    tables: dict[str, tuple[str, Sequence[Sequence[object]]]] = {
+        "bids": ("service_day bid_id unit_id mw price", bids),
+        "buy": ("service_day mw price", [(_AUCTION_DAY, 150, 6)]),
+    }
+    for name, (columns, rows) in tables.items():
+        (folder / name).mkdir(parents=True, exist_ok=True)
+        write_csv(folder / name / "demo.csv", columns.split(), rows)
