@@ -1,5 +1,5 @@
 // Makes the heat map's days one tab stop, with arrow keys between them. Without this they are plain links.
-const rows = [...document.querySelectorAll(".heat tbody tr:not(.group)")].map((row) =>
+const rows = [...document.querySelectorAll(".heat tbody tr")].map((row) =>
   [...row.cells].map((cell) => cell.querySelector("a.cell")),
 );
 const STEPS = { ArrowLeft: [0, -1], ArrowRight: [0, 1], ArrowUp: [-1, 0], ArrowDown: [1, 0] };
@@ -18,7 +18,7 @@ function neighbour(day, key) {
   return rows[row]?.[column] ?? day;
 }
 
-document.querySelector(".heat")?.addEventListener("keydown", (event) => {
+document.addEventListener("keydown", (event) => {
   const moves = event.key in STEPS || event.key === "Home" || event.key === "End";
   if (!moves || event.altKey || event.ctrlKey || event.metaKey || !event.target.matches("a.cell")) return;
   event.preventDefault();
