@@ -60,7 +60,9 @@ def _show_run(workspace: "Workspace", made: "Run") -> None:
     from settlement.ledger.runs.summary import totals_of
 
     totals = totals_of(workspace, made)
-    say(f"{made.month.name}: {sum(total.lines for total in totals.providers):,} lines\n")
+    lines = sum(total.lines for total in totals.providers)
+    empty = "no contract or instruction is loaded for it"
+    say(f"{made.month.name}: {f'{lines:,} line' + 's' * (lines != 1) if lines else empty}\n")
     rows = [(t.provider_id, t.availability_gbp, t.utilisation_gbp) for t in totals.providers]
     rows.append(("Total", sum((row[1] for row in rows), NO_MONEY), sum((row[2] for row in rows), NO_MONEY)))
     body = [(name, pounds(first), pounds(second), pounds(first + second)) for name, first, second in rows]

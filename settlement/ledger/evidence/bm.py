@@ -1,6 +1,7 @@
 """Elexon's BM unit data in the store."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
@@ -81,8 +82,35 @@ class StoredBm(BmData):
     def rows(self, unit_id: str, span: Span) -> pa.Table:
         """At least the rows in force that touch the span."""
         parts = [part for part in self._parts.get(unit_id, ()) if part.touches(span)]
-        layers: dict[tuple[int, int], list[pa.Table]] = {}
+        standing = self._layers(unit_id, [part for part in parts if part.last_at == FOR_EVER])
+        timed = self._layers(unit_id, [part for part in parts if part.last_at != FOR_EVER])
+        timed = timed if len(timed) < 2 or _apart(timed) else [overlay(timed)]
+        tables = [*(standing if len(standing) < 2 else [_latest_values(standing)]), *timed]
+        return pa.concat_tables(tables) if tables else SCHEMA.empty_table()
+
+    def _layers(self, unit_id: str, parts: Sequence[Part]) -> list[pa.Table]:
+        """A table for each load, oldest first."""
+        by_load: dict[tuple[int, int], list[pa.Table]] = {}
         for part, rows in self._reader.read(parts):
-            same = under_same_id(rows, unit_id, self._then[part.load], self._now)
-            layers.setdefault((part.rank, part.load), []).append(rows if same.all() else rows.filter(same))
-        return overlay(map(pa.concat_tables, layers.values()))
+            then = [tenure for tenure in self._then[part.load] if tenure.unit_id == unit_id]
+            is_unchanged = all(tenure in self._now for tenure in then)
+            kept = rows if is_unchanged else rows.filter(under_same_id(rows, unit_id, then, self._now))
+            if kept.num_rows:
+                by_load.setdefault((part.rank, part.load), []).append(kept)
+        return list(map(pa.concat_tables, by_load.values()))
+
+
+def _latest_values(layers: Sequence[pa.Table]) -> pa.Table:
+    """What `overlay` gives for dynamic values, far sooner. Every load that has any adds a layer."""
+    rows = pa.concat_tables(layers).combine_chunks()
+    keys = zip(rows["dataset"].to_pylist(), instants(rows, "start").tolist(), strict=True)
+    return rows.take(list({key: at for at, key in enumerate(keys)}.values()))
+
+
+def _apart(layers: Sequence[pa.Table]) -> bool:
+    """Whether each load covers a time of its own, as most do, so that none can correct another."""
+    extents = []
+    for rows in layers:
+        starts, ends = instants(rows, "start"), instants(rows, "end")
+        extents.append(Span(int(starts.min()), int(np.maximum(starts + 1, ends).max())))
+    return all(earlier.end <= later.start for earlier, later in pairwise(sorted(extents)))

@@ -5,6 +5,7 @@ from datetime import date
 import pytest
 
 from market.calendar.days import Month
+from market.calendar.instants import HOUR
 from market.problems import InputError
 from market.register.determinations import Determination
 from settlement.ledger.evidence.case import stored_case
@@ -198,6 +199,26 @@ def test_an_elexon_file_is_read_again_for_a_new_unit_without_undoing_corrections
     assert "Load 3: 1 file" in books.load(whole_market)
     assert [levels(books, unit) for unit in "ABC"] == [[7], [2], [9]]
     assert "Nothing is new" in books.load(whole_market)
+
+
+def test_bm_data_is_joined_where_loads_adjoin_and_corrected_where_they_overlap(books):
+    books.load(books.scenario().unit("A", bm_unit_id="T_A-1"))
+    for level, start, end, effective in [(1, 4, 8, 1), (2, 8, 12, 2), (3, 11, 13, 2)]:
+        scenario = books.scenario()
+        scenario.input.mkdir(parents=True)
+        scenario.json["PN"] = [pn("T_A-1", level, *(f"2025-06-02T{hour:02}:00:00Z" for hour in (start, end)))]
+        time = f"2025-06-0{effective}T00:00:00Z"
+        scenario.json["SEL"] = [{"dataset": "SEL", "bmUnit": "T_A-1", "time": time, "level": level}]
+        books.load(scenario)
+
+    def known_after(load):
+        case = stored_case(books.workspace, [date(2025, 6, 2)], as_of=load)
+        evidence = case.bm_data.evidence("A", Month(2025, 6).span)
+        hours = [(line.level_from, (line.end - line.start) // HOUR) for line in evidence.pn]
+        return hours, [setting.value for setting in evidence.sel]
+
+    assert known_after(3) == ([(1, 4), (2, 4)], [1, 2])
+    assert known_after(4) == ([(1, 4), (2, 3), (3, 2)], [1, 3])
 
 
 def test_rows_of_a_wrong_bm_unit_id_stop_counting_when_it_is_corrected(books):
