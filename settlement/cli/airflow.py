@@ -21,13 +21,14 @@ def local(
 ) -> None:
     """Start an Airflow that only this machine can reach, with the DAGs and the demo. Ctrl-C stops it."""
     import sys
-    from importlib.util import find_spec
+    from importlib.metadata import distributions
 
     from market.problems import bad_input
 
     if sys.platform == "win32":
         raise bad_input("Airflow does not run on Windows itself", "Run this under WSL")
-    if not find_spec("airflow") or not find_spec("airflow.sdk"):
+    # Not found by importing it, which would write to the user's own AIRFLOW_HOME.
+    if not list(distributions(name="apache-airflow")):
         raise bad_input("Airflow is not installed", "In the project's folder, run: pip install '.[airflow]'")
     from settlement.operations.hosting.local import run_local
 

@@ -61,7 +61,8 @@ def _welcome(airflow: Deployment) -> str:
     return (
         f"\nAirflow is at {airflow.url}\n  Username: {USER}\n  Password: {airflow.password}\n"
         f"Inbox:   {airflow.workspace / 'inbox'}\nResults: {airflow.workspace / 'outbox'}\n"
-        f"For stor's other commands, set STOR_HOME to {airflow.workspace}\nPress Ctrl-C to stop, which takes up to 20 seconds.\n"
+        f"For stor's other commands, set STOR_HOME to {airflow.workspace}\n"
+        "Press Ctrl-C to stop, which takes up to 20 seconds.\n"
     )
 
 
