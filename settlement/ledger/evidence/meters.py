@@ -2,9 +2,11 @@
 
 import json
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 
 from market.calendar.spans import Span
 from metering.meter.series import Series
@@ -70,9 +72,15 @@ def _corrected(oldest_first: list[Series]) -> Series:
     for layer in oldest_first:
         renumbered.append((layer.times, layer.watts, layer.rows, layer.files + len(names)))
         names += layer.names
-    times, watts, rows, files = map(np.concatenate, zip(*renumbered, strict=True))
+    times, watts, rows, files = map(_joined, zip(*renumbered, strict=True))
     series = Series(times, watts, rows, files, names)
     if (times[1:] > times[:-1]).all():
         return series
     order = np.argsort(times, kind="stable")
     return series.take(order[np.append(np.diff(times[order]) != 0, True)])
+
+
+def _joined(columns: Sequence[NDArray[Any]]) -> NDArray[Any]:
+    # Arrow's pool keeps its memory from one unit to the next, where numpy would fault in fresh pages.
+    room = pa.allocate_buffer(sum(column.nbytes for column in columns))
+    return np.concatenate(columns, out=np.frombuffer(room, columns[0].dtype))
