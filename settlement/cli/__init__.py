@@ -43,6 +43,9 @@ app.add_typer(airflow.app, name="airflow")
 def main(args: list[str] | None = None) -> None:
     # A month is millions of small records with no cycles, which the collector would scan again and again.
     gc.set_threshold(500_000, 50, 100)
+    if args is None and "pandas" not in sys.modules:
+        # No command uses pandas, but Arrow imports it wherever it can, at a cost of half a second.
+        sys.modules["pandas"] = None  # type: ignore[assignment]
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a pound sign must not stop a run in an ASCII locale

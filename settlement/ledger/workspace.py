@@ -1,14 +1,13 @@
 """Open a workspace: its database and its store."""
 
-import json
 import os
-from contextlib import AbstractContextManager, suppress
+from contextlib import AbstractContextManager
 from pathlib import Path
 
 from sqlalchemy import URL, Connection, select
 
 from market.problems import InputError, Source, bad_input
-from market.tables.output import MARKER, mark_output, own_output
+from market.tables.output import mark_output, own_output
 from settlement.ledger.storage import schema
 from settlement.ledger.storage.database import Database, database_url, known_revisions
 from settlement.ledger.storage.store import Store
@@ -87,12 +86,9 @@ def _keep_out_of_input(folder: Path, names: tuple[str, ...]) -> None:
     """A workspace may lie inside a folder of input."""
     if own_output(folder, named=True).issuperset(names):
         return
-    marked = {}
-    with suppress(OSError, ValueError, TypeError):
-        marked = dict(json.loads((folder / MARKER).read_bytes()))
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        mark_output(folder, marked | dict.fromkeys(names, False))
+        mark_output(folder, dict.fromkeys(names, False))
     except OSError as error:
         cause = f"a workspace cannot be kept here ({error.strerror})"
         raise bad_input(

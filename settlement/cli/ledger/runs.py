@@ -33,6 +33,7 @@ def run(
 ) -> None:
     """Settle a month from the workspace, and record a numbered run."""
     from market.calendar.days import Month
+    from market.parallel import usable_cores
     from market.readings import Readings
     from settlement.cli.ledger.output import require_writable, write_run
     from settlement.ledger.runs.history import latest_run
@@ -43,7 +44,16 @@ def run(
     require_writable(out)
     previous = latest_run(workspace, wanted)
     with progress_bar() as progress:
-        made = run_month(workspace, wanted, readings, as_of=as_of, reuse=not full, by=by, progress=progress)
+        made = run_month(
+            workspace,
+            wanted,
+            readings,
+            as_of=as_of,
+            reuse=not full,
+            by=by,
+            progress=progress,
+            workers=usable_cores(),
+        )
     say(f"Run {made.number} is recorded, as of load {made.as_of}.")
     if previous and previous.as_of > made.as_of:
         say(f"Note: run {previous.number} knew later loads, so it is still the one that is issued.")

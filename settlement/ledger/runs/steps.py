@@ -65,10 +65,11 @@ def run_month(
     reuse: bool = True,
     by: str | None = None,
     progress: Progress = no_progress,
+    workers: int = 1,
 ) -> Run:
     """The three steps in one process."""
     plan = plan_run(workspace, month, readings, as_of=as_of, reuse=reuse)
-    settle_batch(workspace, plan, 0, progress)
+    settle_batch(workspace, plan, 0, progress, workers)
     progress("Recording", 0, 1)
     return record_run(workspace, plan, by=by)
 
@@ -120,7 +121,9 @@ def _check_can_run(workspace: Workspace, month: Month, loads: list[int]) -> None
             require_windows(Calendar(stored.of("windows", Days.covering(month.days))), month.days)
 
 
-def settle_batch(workspace: Workspace, plan: Plan, batch: int, progress: Progress = no_progress) -> None:
+def settle_batch(
+    workspace: Workspace, plan: Plan, batch: int, progress: Progress = no_progress, workers: int = 1
+) -> None:
     """Settle `plan.batches[batch]` and park its results in the store. It is safe to repeat."""
     if workspace.store.has(_name(plan, batch)):
         return
@@ -133,7 +136,8 @@ def settle_batch(workspace: Workspace, plan: Plan, batch: int, progress: Progres
     if plan.units != ():
         progress("Reading the workspace", 0, 1)
         case = stored_case(workspace, plan.days(batch), plan.units, plan.as_of)
-        results = settle_days(case, plan.days(batch), plan.readings, progress)
+        workers = workers if workspace.store.folder else 1  # an object store's client cannot cross a fork
+        results = settle_days(case, plan.days(batch), plan.readings, progress, workers)
     if plan.units:  # a transfer loaded since the plan was made may have drawn other units into the case
         results = [day for day in results if unit_key(day.unit_id) in plan.units]
     park(workspace.store, _name(plan, batch), f"runs/{plan.month}", results)
