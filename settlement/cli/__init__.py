@@ -1,6 +1,5 @@
 """The `stor` command. Modules here import the application inside each command, so `--help` stays quick."""
 
-import gc
 import io
 import sys
 
@@ -19,6 +18,7 @@ from settlement.cli import (
     performance,
     serve,
 )
+from settlement.cli.startup import tune_process
 
 app = typer.Typer(
     help="Settle and monitor Short Term Operating Reserve (STOR), and clear NESO's auctions.\n\n"
@@ -41,11 +41,8 @@ app.add_typer(airflow.app, name="airflow")
 
 
 def main(args: list[str] | None = None) -> None:
-    # A month is millions of small records with no cycles, which the collector would scan again and again.
-    gc.set_threshold(500_000, 50, 100)
-    if args is None and "pandas" not in sys.modules:
-        # No command uses pandas, but Arrow imports it wherever it can, at a cost of half a second.
-        sys.modules["pandas"] = None  # type: ignore[assignment]
+    if args is None:  # the real command, and not a call from a program with needs of its own
+        tune_process()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a pound sign must not stop a run in an ASCII locale

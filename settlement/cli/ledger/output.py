@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from market.parallel import usable_cores
 from market.problems import NO_SOURCE, InputError, Problem, Source, bad_input
 from settlement.cli.terminal import progress_bar, say
 from settlement.ledger.runs.history import Run
@@ -40,5 +41,5 @@ def write_run(workspace: Workspace, run: Run, out: Path) -> None:
         progress_bar() as progress,
     ):
         result = result_of(workspace, run)
-        write_month(result, draft_statements(result), out, progress)
+        write_month(result, draft_statements(result), out, progress, usable_cores())
     say(f"\nResults:    {out}\nStatements: {out / 'statements'}")
