@@ -42,7 +42,7 @@ def ingest(name: str, quiet_seconds: float) -> int:
         quiet_since, ready = time.time() - quiet_seconds, []
         for file in files_in(inbox):
             if not file.is_ready(quiet_since):
-                log.info("%s may still be being written, so it is left for next time", file.path)
+                log.info("%s may still be being written, so it is left for next time", _valid_text(file.path))
             elif not file.path.is_file():
                 _set_aside(
                     file, name, Verdict(Tray.REJECTED, "This is not a file. Copy in the files themselves.")
@@ -64,12 +64,17 @@ def require_none_set_aside(name: str) -> None:
     ]
     if reports:
         heading = f"Files set aside, each with its error report beside it: {len(reports):,}"
-        raise RefusedError("\n".join([heading, *reports]))
+        raise RefusedError(_valid_text("\n".join([heading, *reports])))
 
 
 def _first_errors(path: Path) -> str:
     text = errors_of(path).read_text(encoding="utf-8") if errors_of(path).exists() else ""
     return "\n".join(f"  {line}" for line in text.splitlines()[:_ERROR_LINES_SHOWN])
+
+
+def _valid_text(text: object) -> str:
+    """A file's name may not be UTF-8, which Airflow's logs must be."""
+    return str(text).encode(errors="backslashreplace").decode()
 
 
 def _check_place(inbox: Path) -> None:
@@ -93,7 +98,7 @@ def _folder(tray: Tray, name: str) -> Path:
 
 
 def _set_aside(file: Arrival, name: str, verdict: Verdict) -> None:
-    log.warning("%s is %s:\n%s", file.path, verdict.tray, verdict.errors)
+    log.warning("%s", _valid_text(f"{file.path} is {verdict.tray}:\n{verdict.errors}"))
     put_away(file, _folder(verdict.tray, name), verdict.errors)
 
 
@@ -108,7 +113,7 @@ def _load_together(workspace: Workspace, files: Sequence[Arrival], name: str) ->
             loading.load(workspace, list(by_path))
         except InputError as error:
             verdicts = blame(error.problems, list(by_path)) or _blame_by_trial(
-                workspace, error, by_path, name
+                workspace, error, list(by_path)
             )
             for path, verdict in verdicts.items():
                 _set_aside(by_path.pop(path), name, verdict)
@@ -117,18 +122,14 @@ def _load_together(workspace: Workspace, files: Sequence[Arrival], name: str) ->
                 put_away(by_path.popitem()[1], _folder(Tray.LOADED, name))
 
 
-def _blame_by_trial(
-    workspace: Workspace, error: InputError, by_path: dict[Path, Arrival], name: str
-) -> dict[Path, Verdict]:
-    """For problems that show in rows loaded earlier, as when a unit's valid_from moves past its contracts."""
-    if not any(problem.source.row for problem in error.problems):
-        raise error
-    if len(by_path) == 1:
-        errors = f"It does not agree with what is already loaded:\n{listed(error.problems)}"
-        return dict.fromkeys(by_path, Verdict(Tray.REJECTED, errors))
-    for path in list(by_path):
-        _load_together(workspace, [by_path.pop(path)], name)
-    return {}
+def _blame_by_trial(workspace: Workspace, error: InputError, paths: Sequence[Path]) -> dict[Path, Verdict]:
+    """For problems that name none of the files, as when a unit's new parameters spoil rows loaded earlier."""
+    alone = {path: loading.problems_of(workspace, path) for path in paths}
+    culprits = {path: found for path, found in alone.items() if found and not blame(found, [path])}
+    return {
+        path: Verdict(Tray.REJECTED, f"Loading it gives these problems:\n{listed(found)}")
+        for path, found in (culprits or dict.fromkeys(paths, error.problems)).items()
+    }
 
 
 def _load_waiting(workspace: Workspace, name: str) -> None:

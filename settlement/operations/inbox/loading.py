@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from market.calendar.instants import SECOND
-from market.problems import Report, Source, bad_input
+from market.problems import InputError, Problem, Report, Source, bad_input
 from market.tables.files import find_files
 from settlement.inputs.batch import sort_files
 from settlement.ledger.loads import repeats
@@ -21,6 +21,22 @@ log = logging.getLogger(__name__)
 
 def load(workspace: Workspace, paths: Sequence[Path]) -> Loaded:
     return _told(load_files(workspace, paths, by=OPERATOR))
+
+
+class _RollBackError(Exception):
+    pass
+
+
+def problems_of(workspace: Workspace, path: Path) -> tuple[Problem, ...]:
+    """Those that loading the file would meet. It is not loaded."""
+    try:
+        with workspace.write():
+            load_files(workspace, [path], by=OPERATOR)
+            raise _RollBackError
+    except InputError as error:
+        return error.problems
+    except _RollBackError:
+        return ()
 
 
 def load_late(workspace: Workspace, file: Arrival) -> None:

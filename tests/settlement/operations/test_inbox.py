@@ -1,5 +1,6 @@
 import errno
 import json
+import sys
 import zipfile
 from datetime import date
 from pathlib import Path
@@ -198,6 +199,18 @@ def test_an_early_elexon_file_that_proves_faulty_is_set_aside():
     drop("units.csv", units("A", bm_unit_id="T_A-1"))
     ingest("two", 60)
     assert (tray("loaded"), tray("rejected")[::2]) == (["units.csv"], ["pn.json"])
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems allow no such name")
+def test_a_name_that_is_not_text_holds_up_no_other_file(workspace):
+    drop("contracts.csv", contracts(A=4), age=300)
+    drop("caf\udce9.csv", contracts(B=4), age=200)
+    drop("units.csv", units("A", "B"))
+    drop("first.csv", contracts(B=5))
+    drop("second.csv", contracts(B=6))
+    assert (ingest("one", 60), prices(workspace), len(list_loads(workspace))) == (2, {"A": 4}, 1)
+    with pytest.raises(RefusedError, match=r"caf\\udce9"):
+        require_none_set_aside("one")
 
 
 def test_a_link_to_a_folder_is_not_followed(tmp_path):
