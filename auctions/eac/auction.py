@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 from auctions.eac.audit.run import audit_files
 from auctions.eac.clearing.clear import Outcome, clear
-from auctions.eac.layouts import BUY_ORDERS, SELL_ORDERS, without_repeats
+from auctions.eac.layouts import BUY_ORDERS, REPORT_FILES, SELL_ORDERS, TOTALS_FILE, without_repeats
 from auctions.eac.limits import PriceLimits
 from auctions.eac.registration.register import read_register
 from auctions.eac.report.chart import price_chart
-from auctions.eac.report.files import REPORT_FILES, write_report
+from auctions.eac.report.files import write_report
 from auctions.eac.validation.admit import Admission, admit
 from market.money import to_pence
 from market.problems import RefusedError, Report, Source, bad_input
@@ -65,7 +65,7 @@ def run_auction(request: Request, report: Report, progress: Progress = no_progre
     with staged_output(request.out, reusable=REPORT_FILES) as stage:
         write_report(stage, admission, outcome)
         _require_clean_audit(stage, request.limits)
-        write_csv(stage / "clearing.csv", Totals._fields, [totals])
+        write_csv(stage / TOTALS_FILE, Totals._fields, [totals])
         write_csv(stage / "notes.csv", ["note"], [[note] for note in report.notes])
         (stage / "prices.svg").write_text(price_chart(outcome), encoding="utf-8")
     return totals

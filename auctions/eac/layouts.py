@@ -11,6 +11,8 @@ from market.calendar.spans import Span
 from market.problems import Report, Source
 from market.tables.layout import Column, Kind, Layout, Row, RowError
 
+REPORT_FILES = ("sell_orders.csv", "buy_orders.csv", "results_summary.csv", "contracts.csv")
+TOTALS_FILE = "clearing.csv"
 _LATER_RULES = ("joinedFamily", "flexibleGroupID", "minimumConsecutiveWindows")
 
 

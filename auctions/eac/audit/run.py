@@ -10,8 +10,10 @@ from auctions.eac.audit.results import Finding, Results, Verdict, index, matched
 from auctions.eac.layouts import (
     BUY_RESULTS,
     BY_UNIT,
+    REPORT_FILES,
     SELL_RESULTS,
     SUMMARY,
+    TOTALS_FILE,
     BuyRow,
     Line,
     SellRow,
@@ -22,6 +24,7 @@ from auctions.eac.layouts import (
 from auctions.eac.limits import PriceLimits
 from market.problems import Report, bad_input
 from market.tables.layout import Layout
+from market.tables.ownership import marks_in, opener
 from market.tables.reader import read_table
 
 _CHECKS = (
@@ -55,7 +58,8 @@ class Audit(NamedTuple):
 def audit_files(paths: Iterable[Path], limits: PriceLimits, partial: bool | None, report: Report) -> Audit:
     """`partial` says whether rows are missing. If it is None, the files are judged by their content."""
     layouts: list[Layout[Line]] = [SELL_RESULTS, BUY_RESULTS, SUMMARY, BY_UNIT]
-    rows = without_repeats(read_table(paths, layouts, report), report)
+    files = [file for path in paths for file in _results_at(path, report)]
+    rows = without_repeats(read_table(files, layouts, report), report)
     report.raise_problems()
     if partial is not False and all(row.ratio is None and row.executed_mw is None for row in rows):
         raise bad_input("the files hold no results", "Give orders with acceptanceRatio filled in")
@@ -66,6 +70,17 @@ def audit_files(paths: Iterable[Path], limits: PriceLimits, partial: bool | None
         for finding in _audit(own, limits, partial)
     ]
     return Audit(len(rows), findings)
+
+
+def _results_at(path: Path, report: Report) -> list[Path]:
+    """Of our own output folder only the report is read: the unfilled orders may well lie beside it."""
+    if TOTALS_FILE not in marks_in(opener(path)):
+        return [path]
+    names = [name for name in REPORT_FILES if (path / name).exists()]
+    if not names:
+        return [path]
+    report.note(f"{path} holds the results of an auction, so the audit reads its {', '.join(names)}")
+    return [path / name for name in names]
 
 
 def _by_auction(rows: Sequence[Line]) -> dict[str, list[Line]]:

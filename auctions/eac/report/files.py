@@ -8,7 +8,7 @@ from pathlib import Path
 from auctions.eac.book import BuyOrder, Market, Order, id_order
 from auctions.eac.clearing.clear import Outcome
 from auctions.eac.clearing.vertex import Number
-from auctions.eac.layouts import BUY_RESULTS, BY_UNIT, SELL_RESULTS, SUMMARY, BuyRow, SellRow
+from auctions.eac.layouts import BUY_RESULTS, BY_UNIT, REPORT_FILES, SELL_RESULTS, SUMMARY, BuyRow, SellRow
 from auctions.eac.report.reasons import invalid, reasons
 from auctions.eac.validation.admit import Admission
 from market.calendar.instants import Instant, iso
@@ -18,7 +18,6 @@ from market.tables.layout import Layout
 from market.tables.output import write_csv
 
 RATIO_PLACES = 12
-REPORT_FILES = ("sell_orders.csv", "buy_orders.csv", "results_summary.csv", "contracts.csv")
 Cells = dict[str, object]
 
 

@@ -83,6 +83,21 @@ def test_results_can_be_cleared_again_but_not_over_themselves(stor, clear, order
     assert read(again / "sell_orders.csv") == read(out / "sell_orders.csv")
 
 
+def test_the_audit_of_our_own_folder_reads_the_report_and_says_so(stor, clear, orders):
+    clear()
+    out = orders.folder / "out"
+    (out / "sell.csv").write_bytes(orders.files()[0].read_bytes())
+    ran = stor("auction", "eac-audit", out)
+    said = ran.out + ran.err
+    assert (ran.status, "No breach found in 4 rows" in said) == (0, True)
+    assert "reads its sell_orders.csv, buy_orders.csv, results_summary.csv, contracts.csv" in said
+    assert "passed over" not in said
+    summary = out / "results_summary.csv"
+    summary.write_text(summary.read_text().replace(",10,1.00", ",11,1.00"))
+    ran = stor("auction", "eac-audit", out)
+    assert (ran.status, "Breach, 11.2.6" in ran.out) == (1, True)
+
+
 def test_orders_with_no_results_cannot_pass_an_audit(stor, clear, orders):
     orders.sells[0]["acceptanceRatio"] = ""
     ran = stor("auction", "eac-audit", orders.files()[0])
