@@ -1,11 +1,12 @@
 """Run the price-stack auctions from files: for the command line, and for the DAG that feeds settlement."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from importlib.resources import files
+from importlib.resources.abc import Traversable
 from pathlib import Path
 
 from auctions.stack import audit, efa, seal
@@ -108,16 +109,31 @@ def example_folder(name: str, out: Path) -> Path:
     return out / f"example-{name}"
 
 
-def run_example(name: str, out: Path) -> Outcome:
-    """Copy an auction's synthetic example into a folder of `out`, and clear it into `out`."""
+def copy_example(name: str, out: Path) -> Path:
+    """Copy an auction's synthetic example into a folder of `out`, and return that folder."""
     folder = example_folder(name, out)
     with staged_output(folder) as stage:
-        for file in (files("auctions") / "examples" / name).iterdir():
-            copy = folder / file.name
-            if copy.exists() and copy.read_bytes() != file.read_bytes():
+        for path, content in _files_in(files("auctions") / "examples" / name, Path()):
+            copy = folder / path
+            if copy.exists() and copy.read_bytes() != content:
                 cause = "the file has been edited, and the example would overwrite it"
                 raise bad_input(cause, f"Clear it with `stor auction {name}`, or move it", Source(str(copy)))
-            (stage / file.name).write_bytes(file.read_bytes())
+            (stage / path).parent.mkdir(exist_ok=True)
+            (stage / path).write_bytes(content)
+    return folder
+
+
+def _files_in(folder: Traversable, within: Path) -> Iterator[tuple[Path, bytes]]:
+    for entry in folder.iterdir():
+        if entry.is_dir():
+            yield from _files_in(entry, within / entry.name)
+        else:
+            yield within / entry.name, entry.read_bytes()
+
+
+def run_example(name: str, out: Path) -> Outcome:
+    """Copy a stack auction's example, and clear it into `out`."""
+    folder = copy_example(name, out)
     request, buy = Request(folder / "bids.csv", out), folder / "buy.csv"
     if name == "stor":
         return run_stor(request, buy, folder / "units.csv")
