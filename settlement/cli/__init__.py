@@ -2,6 +2,7 @@
 
 import io
 import sys
+from typing import Annotated
 
 import typer
 
@@ -18,11 +19,14 @@ from settlement.cli import (
     performance,
     serve,
 )
+from settlement.cli.root import Root
 from settlement.cli.startup import tune_process
 
 app = typer.Typer(
+    cls=Root,
     help="Settle and monitor Short Term Operating Reserve (STOR), and clear NESO's auctions.\n\n"
-    "Exit status: 0 done, 1 refused for a reason of substance, 2 bad input or usage.",
+    "Start with `stor demo`. The workspace is the folder $STOR_HOME, by default ./stor-data.\n\n"
+    "Exit status: 0 done, 1 refused or differences found, 2 bad input or usage.",
     no_args_is_help=True,
     add_completion=False,
     rich_markup_mode=None,
@@ -38,6 +42,24 @@ app.add_typer(fetch.app, name="fetch")
 auction.app.add_typer(eac.app)
 app.add_typer(auction.app, name="auction")
 app.add_typer(airflow.app, name="airflow")
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"stor {version('stor-settlement')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit."),
+    ] = False,
+) -> None:
+    """The options that come before a command."""
 
 
 def main(args: list[str] | None = None) -> None:

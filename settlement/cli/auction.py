@@ -25,7 +25,7 @@ Bids = Annotated[Path, typer.Argument(metavar="BIDS", help="The bids, or NESO's 
 Day = Annotated[
     str | None,
     typer.Option(
-        metavar="DATE",
+        metavar="YYYY-MM-DD",
         help="Clear only this day, which is also the day of any bid that names none. "
         "For FFR, the Friday on which the week starts.",
     ),
@@ -35,7 +35,9 @@ Seed = Annotated[
 ]
 Audit = Annotated[
     bool,
-    typer.Option("--audit", help="List where the result published with the bids differs. Exit 1 if it does."),
+    typer.Option(
+        "--audit", help="List where the result published with the bids differs. Exits 1 if it does."
+    ),
 ]
 
 
@@ -122,7 +124,9 @@ def ffr_hash(buy: Annotated[Path, typer.Argument(metavar="FILE", help="The buy o
 
 
 @app.command()
-def example(auction: Annotated[Example, typer.Argument(help="The auction to try.")], out: Out) -> None:
+def example(
+    auction: Annotated[Example, typer.Argument(metavar="AUCTION", help="The auction to try.")], out: Out
+) -> None:
     """Clear a synthetic example, and leave its input to copy from."""
     from settlement.auctioning import example_folder, run_example
 

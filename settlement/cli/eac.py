@@ -16,18 +16,18 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 
-MinPrice = Annotated[str, typer.Option("--min-price", metavar="P", help="The Minimum Market Price.")]
-MaxPrice = Annotated[str, typer.Option("--max-price", metavar="P", help="The Maximum Market Price.")]
+MinPrice = Annotated[str, typer.Option("--min-price", metavar="PRICE", help="The Minimum Market Price.")]
+MaxPrice = Annotated[str, typer.Option("--max-price", metavar="PRICE", help="The Maximum Market Price.")]
 _LOWEST, _HIGHEST = "-20.00", "999.99"
 
 
 @app.command("eac")
 def eac(
     sell: Annotated[Path, typer.Argument(metavar="SELL", help="Sell orders in NESO's layout.")],
-    buy: Annotated[Path, typer.Option("--buy", metavar="BUY", help="Buy orders in NESO's layout.")],
+    buy: Annotated[Path, typer.Option("--buy", metavar="FILE", help="Buy orders in NESO's layout.")],
     out: Out,
     time_limit: Annotated[
-        float, typer.Option(metavar="S", help="Seconds to search before writing the best result found.")
+        float, typer.Option(metavar="SECONDS", help="Seconds to search before writing the best result found.")
     ] = 300,
     gap: Annotated[
         float | None,
@@ -88,16 +88,16 @@ def _show_totals(totals: "Totals") -> None:
 def eac_audit(
     paths: Paths,
     buy: Annotated[
-        Path | None, typer.Option("--buy", metavar="BUY", help="Buy orders, if not among the paths.")
+        Path | None, typer.Option("--buy", metavar="FILE", help="Buy orders, if not among the paths.")
     ] = None,
     partial: Annotated[
         bool | None,
-        typer.Option("--partial/--whole", help="Whether rows are missing. By default the files are judged."),
+        typer.Option("--partial/--whole", help="Whether the files lack rows. By default, inferred."),
     ] = None,
     min_price: MinPrice = _LOWEST,
     max_price: MaxPrice = _HIGHEST,
 ) -> None:
-    """Check anyone's EAC results against the market clearing rules."""
+    """Check anyone's EAC results against the market clearing rules. Exits 1 on a breach."""
     from auctions.eac.audit.run import audit_files
     from auctions.eac.limits import PriceLimits
 
@@ -116,7 +116,7 @@ def eac_audit(
 def eac_units(
     paths: Paths,
     day: Annotated[
-        str, typer.Option("--day", metavar="DATE", help="The service day, from 23:00 the day before.")
+        str, typer.Option("--day", metavar="YYYY-MM-DD", help="The service day, from 23:00 the day before.")
     ],
 ) -> None:
     """Show each registered EAC unit's capacities on a service day."""
@@ -128,7 +128,7 @@ def eac_units(
     try:
         service_day = parse_day(day)
     except CellError as error:
-        raise bad_input(f"--day {error.cause}", error.remedy) from None
+        raise bad_input(f"--day: {error.cause}", error.remedy) from None
     report = Report()
     units = read_register(paths, report).units(service_day)
     show_notes(report.notes, most=None)

@@ -26,7 +26,7 @@ def elexon(
         typer.Option("--base-url", metavar="URL", help="The API, if not $STOR_ELEXON_URL or Elexon's own."),
     ] = None,
 ) -> None:
-    """Download a month of Elexon's data for the BM units in the units table. Run it again to resume."""
+    """Download a month of Elexon's data for your BM units. Run it again to resume."""
     from market.calendar.days import Month
     from settlement.fetch.elexon import fetch_elexon
     from settlement.fetch.fleet import read_fleet

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-Paths = Annotated[list[Path], typer.Argument(metavar="PATH...", help="Input files or folders.")]
+Paths = Annotated[list[Path], typer.Argument(metavar="PATH", help="Input files or folders.")]
 MonthOption = Annotated[str, typer.Option("--month", metavar="YYYY-MM", help="The month of service days.")]
 Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder for the results.")]
 MaybeOut = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="The folder for the results.")]

@@ -61,7 +61,7 @@ def diff(
     first: Annotated[int, typer.Argument(metavar="RUN", help="The run to start from.")],
     second: Annotated[int, typer.Argument(metavar="RUN", help="Another run of the same month.")],
 ) -> None:
-    """Show the lines, events and inputs that differ between two runs. Exits 1 if their results differ."""
+    """Compare two runs' lines, events and inputs. Exits 1 if their results differ."""
     from settlement.cli.investigation.tables import show_diff
     from settlement.investigation.changes import diff_runs
     from settlement.ledger.runs.history import get_run
@@ -85,7 +85,7 @@ def what_if(
     ] = None,
     run: RunOption = None,
 ) -> None:
-    """Show a month's money under another reading, or with events waived. Records nothing."""
+    """Price another reading of the terms, or a waiver. Records nothing."""
     from market.calendar.days import Month
     from settlement.cli.investigation.tables import show_lines, total_words, warn_if_outdated
     from settlement.investigation.recorded import run_for

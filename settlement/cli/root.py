@@ -1,0 +1,50 @@
+"""The top of the command tree: how it lists its commands, and how it ends when nobody is reading."""
+
+import os
+import sys
+from typing import Any
+
+from typer.core import TyperGroup
+
+# A command that is not named here is listed last, under "Other".
+SECTIONS = {
+    "From files, keeping nothing": ("demo", "check", "settle", "estimate"),
+    "Input to the workspace": ("fetch", "load", "loads", "retract", "determinations", "withdraw"),
+    "Runs": ("status", "run", "runs", "queries", "answer"),
+    "Statements": ("issue", "statements", "adjust", "adjustments", "export"),
+    "Investigation": ("explain", "reconcile", "diff", "what-if", "dispute"),
+    "Monitoring": ("performance", "serve"),
+}
+_CLOSED_PIPE = 141  # what a shell reports for SIGPIPE
+
+
+class Root(TyperGroup):
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings)
+        _summarise(self)
+
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        placed = {name for names in SECTIONS.values() for name in names}
+        sections = SECTIONS | {"Other": tuple(name for name in self.commands if name not in placed)}
+        width = max(map(len, self.commands))
+        for title, names in sections.items():
+            with formatter.section(title):
+                formatter.write_dl([(name.ljust(width), self.commands[name].short_help) for name in names])
+
+    def invoke(self, ctx: Any) -> Any:
+        try:
+            try:
+                return super().invoke(ctx)
+            finally:
+                sys.stdout.flush()
+        except BrokenPipeError:
+            # Typer would exit 1, which a script would read as "refused" or "differences found".
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            sys.exit(_CLOSED_PIPE)
+
+
+def _summarise(group: Any) -> None:
+    """List each command by its whole first sentence, which Typer would cut to fit one line."""
+    for command in getattr(group, "commands", {}).values():
+        command.short_help = " ".join(command.help.split()).partition(". ")[0].rstrip(".") + "."
+        _summarise(command)
