@@ -45,6 +45,7 @@ class Example(StrEnum):
     STOR = "stor"
     DC = "dc"
     FFR = "ffr"
+    EAC = "eac"
 
 
 @app.command()
@@ -128,9 +129,14 @@ def example(
     auction: Annotated[Example, typer.Argument(metavar="AUCTION", help="The auction to try.")], out: Out
 ) -> None:
     """Clear a synthetic example, and leave its input to copy from."""
-    from settlement.auctioning import example_folder, run_example
+    from settlement.auctioning import copy_example, example_folder, run_example
+    from settlement.cli.eac import eac
 
-    _show(run_example(auction.value, out), out)
+    if auction is Example.EAC:
+        given = copy_example(auction.value, out)
+        eac(given / "sell.csv", given / "buy.csv", out, registration=[given / "registration"])
+    else:
+        _show(run_example(auction.value, out), out)
     say(f"The synthetic input is in {example_folder(auction.value, out)}")
 
 

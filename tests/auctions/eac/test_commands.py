@@ -34,6 +34,17 @@ def test_the_example(stor, tmp_path):
     assert {"DCL", "DCH", "DRL"} <= set(ElementTree.parse(tmp_path / "prices.svg").getroot().itertext())
 
 
+def test_the_example_runs_with_one_command_and_spares_a_users_edits(stor, tmp_path):
+    for _ in range(2):
+        ran = stor("auction", "example", "eac", "--out", tmp_path)
+        assert (ran.status, "Welfare £2,690.00" in ran.out, "baskets 1," in ran.out) == (0, True, True)
+    assert stor("auction", "eac-audit", tmp_path).status == 0
+    assets = tmp_path / "example-eac" / "registration" / "assets.csv"
+    assets.write_text("mine")
+    assert "has been edited" in stor("auction", "example", "eac", "--out", tmp_path).err
+    assert assets.read_text() == "mine"
+
+
 def test_unit_capacities(stor):
     ran = stor("auction", "eac-units", EXAMPLE / "registration", "--day", "2026-11-01")
     assert "BIRCH-1 Synthetic Storage Ltd H DRL 21 low 25" in " ".join(ran.out.split())
