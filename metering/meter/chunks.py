@@ -32,6 +32,7 @@ class Chunk:
 
     row_count: int
     pieces: list[Piece] = field(default_factory=list)
+    blanks: list[Piece] = field(default_factory=list)  # rows with a time and no reading
     in_repeated_hour: list[Piece] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -61,9 +62,12 @@ def make_chunk(columns: Columns, rows: SmallInts, row_count: int, shape: Shape) 
     for value in shape.values:
         watts = watts_of(columns[value.position], shape, value.kilo, fault_in(value.position))
         present = watts != NOTHING
-        chunk.missing += len(present) - int(np.count_nonzero(present))
+        missing = len(present) - int(np.count_nonzero(present))
+        chunk.missing += missing
         whole = Piece(value.unit_id, times, watts, rows)
         chunk.pieces += _by_unit(whole, units, present & settled)
+        if missing:
+            chunk.blanks += _by_unit(whole, units, ~present & settled)
         if twice is not None:
             chunk.in_repeated_hour += _by_unit(whole, units, twice)
     return chunk

@@ -47,7 +47,7 @@ def read_metering(
 ) -> Spool:
     """`sources` are recognised metering tables, and Parquet files."""
     _keep_freed_memory()
-    spool = Spool()
+    spool = Spool(report)
     waiting: deque[tuple[_FileReader, Future[Chunk] | None]] = deque()
     with ThreadPoolExecutor(_THREADS) as pool:
         for done, source in enumerate(sources):
@@ -58,7 +58,7 @@ def read_metering(
                     _take(*waiting.popleft())
         while waiting:
             _take(*waiting.popleft())
-    spool.check(report)
+    spool.check()
     return spool
 
 
@@ -125,6 +125,8 @@ class _FileReader:
             )
         self._report.passed_over(name, "a missing reading, which is not a zero", chunk.missing)
         self._spool.add(name, self._registered(chunk.pieces), before)
+        if chunk.blanks:
+            self._spool.add(name, self._known(chunk.blanks), before, blank=True)
         for piece in self._registered(chunk.in_repeated_hour):
             self._repeated_hour[piece.unit_id].append(piece._replace(rows=piece.rows + before))
         self._rows_before += chunk.row_count
@@ -139,6 +141,8 @@ class _FileReader:
             try:
                 times, present = settle_repeated_hour(walls, shape.zone), watts != NOTHING
                 self._spool.add(name, [Piece(unit_id, times[present], watts[present], rows[present])], 0)
+                blanks = Piece(unit_id, times[~present], watts[~present], rows[~present])
+                self._spool.add(name, [blanks], 0, blank=True)
             except CellError as error:
                 self._report.problem(Source(name, int(rows[0])), "time", error.cause, error.remedy)
 
@@ -149,6 +153,11 @@ class _FileReader:
         return [
             Piece(unit_id, *piece[1:]) for piece in pieces if (unit_id := self._unit_ids.get(piece.unit_id))
         ]
+
+    def _known(self, blanks: list[Piece]) -> list[Piece]:
+        """A unit that is not registered has no reading to cancel, so its empty cells are no fault."""
+        unit_ids = (self._fleet.registered_id(plain_text(piece.unit_id)) for piece in blanks)
+        return [Piece(name, *piece[1:]) for name, piece in zip(unit_ids, blanks, strict=True) if name]
 
     def _look_up(self, piece: Piece) -> str | None:
         text, is_wide = plain_text(piece.unit_id), self._file.shape.unit is None

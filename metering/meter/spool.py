@@ -13,6 +13,7 @@ from market.calendar.instants import Instant
 from market.calendar.spans import Span
 from market.problems import Report, bad_input
 from market.tables.limits import MIB
+from metering.meter.columns import NOTHING
 from metering.meter.series import Ints, Series, SmallInts, in_order
 
 ALL_TIME = Span(0, 2**62)
@@ -68,12 +69,15 @@ def _load(stored: _Stored, size: int, scratch: IO[bytes]) -> NDArray[Any]:
 
 
 class Spool:
-    def __init__(self) -> None:
+    def __init__(self, report: Report) -> None:
+        self.report = report  # on these readings, for whoever reads or stores them
         self._folder = tempfile.TemporaryDirectory(prefix="stor-")  # removed when the spool is collected
         self._path = Path(self._folder.name, "readings")
         self._path.touch()
         self._files: dict[str, int] = {}
         self._extents: defaultdict[str, list[_Extent]] = defaultdict(list)
+        # Missing readings are kept apart: they matter only to a ledger, where they cancel earlier ones.
+        self._blanks: defaultdict[str, list[_Extent]] = defaultdict(list)
 
     @property
     def unit_ids(self) -> list[str]:
@@ -83,34 +87,44 @@ class Spool:
     def count(self) -> int:
         return sum(extent.size for extents in self._extents.values() for extent in extents)
 
-    def span_of(self, unit_id: str) -> Span:
-        extents = self._extents[unit_id]
-        return Span(min(extent.first for extent in extents), max(extent.last for extent in extents) + 1)
+    @property
+    def spans(self) -> dict[str, Span]:
+        """The time over which each unit has rows, with or without a reading."""
+        spans = {}
+        for unit_id in sorted({*self._extents, *self._blanks}):
+            extents = [*self._extents.get(unit_id, ()), *self._blanks.get(unit_id, ())]
+            spans[unit_id] = Span(min(e.first for e in extents), max(e.last for e in extents) + 1)
+        return spans
 
-    def add(self, file: str, pieces: list[Piece], rows_before: int) -> None:
+    def add(self, file: str, pieces: list[Piece], rows_before: int, blank: bool = False) -> None:
         number = self._files.setdefault(file, len(self._files))
         try:
             with self._path.open("ab", buffering=MIB) as scratch:
                 for unit_id, times, watts, rows in (piece for piece in pieces if len(piece.times)):
-                    columns = _store(times, scratch), _store(watts, scratch, False), _store(rows, scratch)
+                    values = _Stored(NOTHING, 0) if blank else _store(watts, scratch, False)
+                    columns = _store(times, scratch), values, _store(rows, scratch)
                     ordered = columns[0].step > 0 or bool((times[1:] > times[:-1]).all())
                     first, last = (times[0], times[-1]) if ordered else (times.min(), times.max())
                     extent = _Extent(int(first), int(last), ordered, len(times), number, rows_before, columns)
-                    self._extents[unit_id].append(extent)
+                    (self._blanks if blank else self._extents)[unit_id].append(extent)
         except OSError as error:
             cause = f"the readings cannot be parked in {self._path.parent} ({error.strerror})"
             raise bad_input(cause, "Free some space there, or set TMPDIR to a folder with room") from None
 
-    def check(self, report: Report) -> None:
+    def check(self) -> None:
         """Report repeated and conflicting readings. Tidy files need no second look."""
         for unit_id, extents in self._extents.items():
             apart = all(earlier.last < later.first for earlier, later in pairwise(sorted(extents)))
             if not (apart and all(extent.ordered for extent in extents)):
-                in_order(self._read(extents), unit_id, report)
+                in_order(self._read(extents), unit_id, self.report)
 
     def series(self, unit_id: str, span: Span = ALL_TIME) -> Series:
         extents = [e for e in self._extents.get(unit_id, ()) if e.first < span.end and e.last >= span.start]
         return in_order(self._read(sorted(extents)), unit_id, Report()).during(span)
+
+    def blanks(self, unit_id: str) -> Series:
+        """The rows with no reading, in order and once each. Their watts are NOTHING."""
+        return in_order(self._read(sorted(self._blanks.get(unit_id, ()))), unit_id, Report())
 
     def _read(self, extents: list[_Extent]) -> Series:
         size = sum(extent.size for extent in extents)

@@ -1,4 +1,7 @@
-"""Meter readings in the store. A later load's reading corrects one taken at the same instant."""
+"""Meter readings in the store. A later load's reading corrects one taken at the same instant.
+
+A later row with no reading cancels it, and is stored with NOTHING for its watts.
+"""
 
 import json
 from collections.abc import Mapping, Sequence
@@ -9,6 +12,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from market.calendar.spans import Span
+from metering.meter.columns import NOTHING
 from metering.meter.series import Series
 from settlement.ledger.evidence.parts import Part, PartReader, PartWriter, cut_by_month
 from settlement.ledger.storage.store import Store
@@ -42,6 +46,22 @@ def write_series(writer: PartWriter, unit_id: str, series: Series) -> None:
         writer.add(f"metering/{month}", unit_id, rows, int(piece.times[0]), int(piece.times[-1]))
 
 
+def with_cancellations(readings: Series, blanks: Series, before: Series) -> Series:
+    """One spool's readings, and those of its blanks that have the time of a stored row and of no reading.
+
+    A blank that only repeats a stored one is kept too, so that it still holds if that one is retracted.
+    """
+    blanks = blanks.take(np.isin(blanks.times, before.times) & ~np.isin(blanks.times, readings.times))
+    if not len(blanks.times):
+        return readings
+    times, watts, rows, files = map(_joined, zip(readings[:4], blanks[:4], strict=True))
+    return Series(times, watts, rows, files, readings.names).take(np.argsort(times, kind="stable"))
+
+
+def uncancelled(rows: Series) -> Series:
+    return rows.take(rows.watts != NOTHING) if rows.watts.min(initial=0) == NOTHING else rows
+
+
 class StoredMeters:
     """A `MeterStore` that reads one unit at a time."""
 
@@ -49,6 +69,10 @@ class StoredMeters:
         self._reader, self._parts = PartReader(store), parts
 
     def series(self, unit_id: str, span: Span) -> Series:
+        return uncancelled(self.rows(unit_id, span))
+
+    def rows(self, unit_id: str, span: Span) -> Series:
+        """The latest row for each instant, even if it is a cancellation."""
         parts = [part for part in self._parts.get(unit_id, ()) if part.touches(span)]
         layers = [_series(rows).during(span) for _, rows in self._reader.read(parts)]
         return _corrected([layer for layer in layers if len(layer.times)])

@@ -22,6 +22,7 @@ from settlement.ledger.evidence.parts import (
     part_rows,
 )
 from settlement.ledger.loads.changes import Change, bm_changes, reading_changes
+from settlement.ledger.loads.remarks import Remark, note_remarks, reading_remarks
 from settlement.ledger.storage import schema
 from settlement.ledger.storage.database import insert_rows
 from settlement.ledger.workspace import Workspace
@@ -32,29 +33,36 @@ _THREADS = min(os.cpu_count() or 1, 4)
 def store_readings(
     workspace: Workspace, load: int, earlier: Sequence[int], spool: Spool, progress: Progress
 ) -> list[Change]:
-    spans = {unit_id: spool.span_of(unit_id) for unit_id in spool.unit_ids}
+    spans = spool.spans
     if not spans:
         return []
     whole = Span(min(spans.values()).start, max(span.end for span in spans.values()))
     with workspace.read() as db:
         before = meters.StoredMeters(workspace.store, find_parts(db, "metering", earlier, whole))
 
-    def write(unit_ids: list[str]) -> tuple[list[Part], list[Change]]:
+    def write(unit_ids: list[str]) -> tuple[list[Part], list[Change], list[Remark]]:
         writer, changes = PartWriter(workspace.store, load, load, meters.WRITE_OPTIONS), list[Change]()
+        remarks: list[Remark] = []
         for unit_id in unit_ids:
-            series = spool.series(unit_id)
+            series, stored = spool.series(unit_id), before.rows(unit_id, spans[unit_id])
+            if len(stored.times):
+                series = meters.with_cancellations(series, spool.blanks(unit_id), stored)
+                remarks += reading_remarks(unit_id, series, stored)
             meters.write_series(writer, unit_id, series)
-            changes += reading_changes(unit_id, series, before.series(unit_id, spans[unit_id]))
-        return writer.finish(), changes
+            changes += reading_changes(unit_id, series, stored)
+        return writer.finish(), changes, remarks
 
     unit_ids = list(spans)
     groups = [unit_ids[at : at + UNITS_PER_FILE] for at in range(0, len(unit_ids), UNITS_PER_FILE)]
     found: list[Change] = []
+    to_say: list[Remark] = []
     with ThreadPoolExecutor(_THREADS) as pool, workspace.write() as db:
-        for done, (parts, changes) in enumerate(pool.map(write, groups)):
+        for done, (parts, changes, remarks) in enumerate(pool.map(write, groups)):
             progress("Storing metering", done, len(groups))
             insert_rows(db, schema.parts, part_rows("metering", parts))
             found += changes
+            to_say += remarks
+    note_remarks(to_say, spool.report)
     return found
 
 

@@ -1,0 +1,71 @@
+"""A later load's corrections to readings and BM unit data."""
+
+from datetime import date
+
+import pytest
+
+from market.calendar.days import Month
+from settlement.ledger.evidence.case import stored_case
+from tests.scenario import read_csv
+from tests.settlement.ledger.books import JUNE, csv_files
+from tests.settlement.ledger.test_loads import counts
+
+
+def stored_mw(books, day=date(2025, 6, 2)):
+    series = stored_case(books.workspace, [day]).meters.series("U", Month.of(day).span)
+    return [series.mw(at) for at in range(len(series.times))]
+
+
+def readings(books, *mw):
+    rows = ({"unit_id": "U", "time": f"2025-06-02T08:0{n}:00Z", "mw": value} for n, value in enumerate(mw))
+    return books.file(*rows)
+
+
+def assert_run_is_as_settled(books, scenario):
+    books.run()
+    books.ok("settle", scenario.input, "--month", JUNE, "--out", scenario.out)
+    assert csv_files(books.out) == csv_files(scenario.out)
+
+
+@pytest.mark.parametrize("blank", ["N/A", ""])
+def test_a_reading_sent_again_as_missing_is_cancelled(books, blank):
+    scenario = books.scenario().ready().instruct().meter("09:15", "10:20", 10)
+    books.load(scenario)
+    paid = books.run()
+    said = books.load(books.scenario().meter("09:15", "10:20", blank))
+    assert counts(said, "metering") == [0, 65 * 4, 0]
+    assert "260 of U, from 2025-06-02T08:15:00Z to 2025-06-02T09:19:45Z" in said
+    assert "later loads change U on 2025-06-02" in books.refused("issue", "--month", JUNE)
+    scenario.meter("09:15", "10:20", blank).write()
+    assert_run_is_as_settled(books, scenario)
+    assert read_csv(books.out / "queries.csv")
+    books.ok("retract", 2, "--reason", "sent in error")
+    assert books.run() == paid
+
+
+def test_a_missing_reading_cancels_only_an_earlier_loads(books):
+    books.load(books.scenario().unit())
+    assert counts(books.ok("load", readings(books, 1, 2, "")), "metering") == [2, 0, 0]
+    said = books.ok("load", readings(books, "", "", "", ""), readings(books, 5))
+    assert (counts(said, "metering"), stored_mw(books)) == ([0, 2, 0], [5])
+    books.ok("load", readings(books, 5, 6))
+    assert stored_mw(books) == [5, 6]
+
+
+def test_a_cancellation_sent_twice_outlives_the_retraction_of_the_first(books):
+    books.load(books.scenario().unit())
+    for mw in (1, 2), ("", 2), ("N/A", 2):
+        said = books.ok("load", readings(books, *mw))
+    assert counts(said, "metering") == [0, 0, 2]
+    for load in 3, 2:
+        books.ok("retract", load, "--reason", "sent in error")
+        assert stored_mw(books) == [2]
+
+
+def test_an_empty_cell_of_a_units_column_cancels_in_the_repeated_hour(books):
+    books.load(books.scenario().unit())
+    clocks = ["01:00", "01:20", "01:40"] * 2
+    for mw in (1, 2, 3, 4, 5, 6), (1, 2, 3, 4, "", 6):
+        rows = ({"time": f"2025-10-26 {clock}:00", "U": n} for clock, n in zip(clocks, mw, strict=True))
+        books.ok("load", books.file(*rows), "--timezone", "Europe/London")
+    assert stored_mw(books, date(2025, 10, 25)) == [1, 2, 3, 4, 6]
