@@ -147,13 +147,17 @@ class Bench:
             "12 x, 4 GB",
         )
 
-    def year(self) -> Iterator[Row]:
-        alone, year = self.scratch / "workspace", self.scratch / "year"
-        self.load(alone)
-        for month in map(JULY_2025.plus, range(-6, 6)):
+    def twelve_months(self) -> Path:
+        home = self.scratch / "year"
+        for month in () if home.exists() else map(JULY_2025.plus, range(-6, 6)):
             folder = self.month if month == JULY_2025 else self.generate("other", month=month)
-            stor("load", folder, home=year)
+            stor("load", folder, home=home)
             shutil.rmtree(self.scratch / "other", ignore_errors=True)
+        return home
+
+    def year(self) -> Iterator[Row]:
+        alone, year = self.scratch / "workspace", self.twelve_months()
+        self.load(alone)
         os.sync()
         one, twelve = (self.best(partial(self.fresh_run, home)) for home in (alone, year))
         yield (

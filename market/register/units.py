@@ -78,7 +78,11 @@ class Fleet:
 
     def report_unknown(self, unit_id: str, source: Source, column: str, report: Report) -> None:
         if unit_id not in self.faulty_ids:
-            why = "it is not in the units table" if self.versions else "no units are registered"
+            why = (
+                "it is not in the units table"
+                if self.versions or self.faulty_ids
+                else "no units are registered"
+            )
             cause = f"unknown unit {unit_id[:60]!r}: {why}"
             report.problem(source, column, cause, "Correct the id, or add the unit to the units table")
 

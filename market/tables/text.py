@@ -12,6 +12,7 @@ from market.tables.files import InputFile
 
 DELIMITERS = (",", ";", "\t", "|")
 Cells = tuple[int, list[str]]  # a row's number and its cells
+_SHORT_CHUNK = 16 * 1024  # only the end of a file is this short, so it can wait for a whole row
 _OPENS_QUOTE = re.compile(rb'([^\r\n]*[,;\t|])? *"')
 _DATE_OR_CLOCK = re.compile(r"\d[-/.]\w{1,9}[-/.]\d|\d:\d\d")
 
@@ -128,6 +129,8 @@ def _last_row_end(data: bytes, quotes: int) -> int:
         earlier = _line_start(data, end - 1)
         quotes -= data.count(b'"', earlier, end)
         end = earlier
+    if not end and len(data) < _SHORT_CHUNK:
+        return 0
     # Unless a nearby line opens a quoted cell, one mark is a stray, such as the inches of 6" pipe.
     return end if end and not quotes % 2 and _OPENS_QUOTE.match(data, end) else last
 

@@ -25,11 +25,11 @@ def performance(
         typer.Option(
             "--month",
             metavar="YYYY-MM",
-            help="May be repeated. By default the last month that has a run, or with `--by month` all.",
+            help="May be repeated. By default the last month with lines, or with `--per month` all.",
         ),
     ] = None,
-    by: Annotated[
-        Literal["unit", "provider", "month"], typer.Option("--by", help="A row for each.")
+    per: Annotated[
+        Literal["unit", "provider", "month"], typer.Option("--per", help="A row for each.")
     ] = "unit",
     provider: Annotated[str | None, typer.Option("--provider", metavar="ID", help="Only this one.")] = None,
     unit: Annotated[str | None, typer.Option("--unit", metavar="ID", help="Only this one.")] = None,
@@ -47,7 +47,7 @@ def performance(
     from settlement.monitoring.tables import TABLE_NAMES, scored, write_performance
 
     workspace = Workspace.open()
-    runs = _chosen_runs(workspace, month or [], run, every=by == "month")
+    runs = _chosen_runs(workspace, month or [], run, every=per == "month")
     if provider is not None or unit is not None:
         lines = [line for each in runs for line in lines_of(workspace, each)]
         require_known(lines, provider, unit, runs[0].month.name if len(runs) == 1 else "those months")
@@ -57,14 +57,14 @@ def performance(
         # A row that is only one unit's or one provider's must not pass for a wider group's.
         groups += [
             group._replace(provider_id=provider or group.provider_id, unit_id=unit or group.unit_id)
-            for group in scored(each.month, each.number, days, by)
+            for group in scored(each.month, each.number, days, per)
         ]
     if out:
         write_performance(groups, out)
     for each in runs:
         newer = " (newer data has been loaded since)" if may_be_stale(workspace, each) else ""
         say(f"{each.month.name}: run {each.number}{newer}")
-    _show_scores(groups, by)
+    _show_scores(groups, per)
     _show_causes(groups)
     _show_near_misses(groups)
     if out:
@@ -75,6 +75,7 @@ def _chosen_runs(workspace: "Workspace", months: list[str], number: int | None, 
     from market.calendar.days import Month
     from settlement.investigation.recorded import run_for
     from settlement.ledger.runs.history import get_run
+    from settlement.ledger.runs.summary import lines_of
     from settlement.monitoring.recorded import latest_runs
 
     if months:
@@ -83,14 +84,15 @@ def _chosen_runs(workspace: "Workspace", months: list[str], number: int | None, 
         return [get_run(workspace, number)]
     if not (runs := latest_runs(workspace)):
         raise bad_input("no month has been run", "Make a run with `stor run --month YYYY-MM`")
-    return runs if every else runs[-1:]
+    with_lines = (run for run in reversed(runs) if lines_of(workspace, run))
+    return runs if every else [next(with_lines, runs[-1])]
 
 
-def _show_scores(groups: Sequence["Scored"], by: str) -> None:
+def _show_scores(groups: Sequence["Scored"], per: str) -> None:
     from market.money import pounds
     from settlement.monitoring.display import by_code, duration, percentage
 
-    ids = {"unit": ("Provider", "Unit"), "provider": ("Provider",), "month": ()}[by]
+    ids = {"unit": ("Provider", "Unit"), "provider": ("Provider",), "month": ()}[per]
     measures = "Available", "Instructions", "Delivered", "Median to 95%", "Near misses", "Lost", "Defaults"
     rows = [
         (

@@ -30,6 +30,6 @@ def serve(
         pages = create_app(local_only=local)
         if not local:
             say("Warning: the pages have no login. Anyone who can reach this address can read them all.")
-        say(f"Serving the workspace, read-only, at {address_of(listener)} (Ctrl+C stops it)")
+        say(f"Serving the workspace, read-only, at {address_of(listener)} (Ctrl-C stops it)")
         sys.stdout.flush()
         run_server(pages, listener)

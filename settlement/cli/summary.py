@@ -12,7 +12,11 @@ from settlement.statements.statement import Statement
 
 def show_month(result: MonthResult, statements: Sequence[Statement], out: Path | None) -> None:
     lines = result.lines
-    say(f"{result.month.name}: {len(lines):,} lines, {len({line.unit_id for line in lines}):,} units\n")
+    units = len({line.unit_id for line in lines})
+    counts = (
+        f"{count:,} {name}{'s' * (count != 1)}" for count, name in ((len(lines), "line"), (units, "unit"))
+    )
+    say(f"{result.month.name}: {', '.join(counts)}\n")
     show_statements(statements)
     lost = sum((line.contract_value_gbp - line.availability_gbp for line in lines), NO_MONEY)
     say(f"\nAvailability not earned: {pounds(lost)}")
@@ -40,5 +44,7 @@ def _show_coverage(result: MonthResult) -> None:
     if metered:
         share = sum(c.metered for _, c in metered) * 10_000 // sum(c.required for _, c in metered)
         units, failing = {unit for unit, _ in metered}, {unit for unit, c in metered if not c.compliant}
-        duty = f"{len(units) - len(failing):,} of {len(units):,} units kept the 15-second duty throughout"
+        duty = (
+            f"units that kept the 15-second duty throughout: {len(units) - len(failing):,} of {len(units):,}"
+        )
         say(f"Metering: {share // 100}.{share % 100:02}% covered; {duty} (19.2(a))")

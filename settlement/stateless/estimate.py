@@ -31,7 +31,9 @@ def estimate_month(paths: Iterable[Path], month: Month, zone: tzinfo | None = No
     report = Report()
     found = sort_files(input_files(paths, report), report)
     tables = [t for t in found.record_tables if t.layout in (UNITS, WINDOWS, CONTRACTS, AUCTION_RESULTS)]
-    read_unrecognised(found, Fleet(()), report)
+    others = Report()  # an estimate uses no BM unit data, but a file that is nothing known is still named
+    read_unrecognised(found, Fleet(()), others)
+    report.add(*others.problems)
     records, fleet = read_record_tables(tables, report, zone)
     calendar = Calendar(records.windows)
     contracts = (

@@ -50,7 +50,9 @@ def open_(
 
 
 @app.command()
-def note(number: Number, text: Annotated[str, typer.Argument(metavar="TEXT")], by: By = None) -> None:
+def note(
+    number: Number, text: Annotated[str, typer.Argument(metavar="TEXT", help="The note.")], by: By = None
+) -> None:
     """Add a note to a dispute."""
     from settlement.investigation.disputes.register import add_note
 
@@ -69,10 +71,17 @@ def uphold(
     by: By = None,
 ) -> None:
     """Uphold a dispute, with a waiver or a manual adjustment."""
+    from market.calendar.days import Month
     from settlement.investigation.disputes.outcomes import uphold_dispute
+    from settlement.investigation.recorded import run_for
+    from settlement.ledger.runs.steps import run_month
 
     workspace, gbp = _workspace(), pounds_of("--amount", amount)
-    _show(workspace, uphold_dispute(workspace, number, reason, waive=waive or (), amount_gbp=gbp, by=by))
+    dispute = uphold_dispute(workspace, number, reason, waive=waive or (), amount_gbp=gbp, by=by)
+    if waive:  # a waiver reaches a statement only through a run
+        month = Month.of(dispute.service_day)
+        run_month(workspace, month, run_for(workspace, month).readings, by=by)
+    _show(workspace, dispute)
 
 
 @app.command()

@@ -40,7 +40,8 @@ def run(
     from settlement.ledger.runs.steps import run_month
     from settlement.ledger.workspace import Workspace
 
-    wanted, readings, workspace = Month.parse(month), Readings.parse(reading), Workspace.open()
+    wanted, readings = Month.parse(month), Readings.parse(reading) if reading else None
+    workspace = Workspace.open()
     require_writable(out)
     previous = latest_run(workspace, wanted)
     with progress_bar() as progress:
@@ -55,8 +56,8 @@ def run(
             workers=usable_cores(),
         )
     say(f"Run {made.number} is recorded, as of load {made.as_of}.")
-    if previous and previous.as_of > made.as_of:
-        say(f"Note: run {previous.number} knew later loads, so it is still the one that is issued.")
+    if previous and latest_run(workspace, wanted) == previous:
+        say(f"Note: this run looks back, so run {previous.number} is still the one that is issued.")
     elif previous and previous.readings != made.readings:
         say(f"Note: run {previous.number} had other readings ({_switched(previous) or 'the defaults'}).")
     _show_run(workspace, made)
@@ -166,14 +167,14 @@ def queries(
 ) -> None:
     """List the open queries of a month's latest run."""
     from market.calendar.days import Month
-    from market.problems import RefusedError
+    from market.problems import bad_input
     from settlement.ledger.queries import queries_of
     from settlement.ledger.runs.history import latest_run
     from settlement.ledger.workspace import Workspace
 
     wanted, workspace = Month.parse(month), Workspace.open()
     if (latest := latest_run(workspace, wanted)) is None:
-        raise RefusedError(f"{wanted.name} has no run, so no queries yet. Use `stor run --month {wanted}`.")
+        raise bad_input(f"{wanted.name} has no run, so no queries yet", f"Use `stor run --month {wanted}`")
     raised = queries_of(workspace, latest)
     for query in raised:
         if answered or not query.answer:

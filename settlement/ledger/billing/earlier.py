@@ -4,8 +4,10 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 
 from market.calendar.days import Month
+from market.money import pounds
 from market.problems import RefusedError
 from settlement.ledger.billing.adjustments import Pending
+from settlement.ledger.billing.manual import list_manual_adjustments
 from settlement.ledger.billing.register import is_closed, issued_months, providers_issued
 from settlement.ledger.queries import queries_of
 from settlement.ledger.runs.history import Run, latest_run, list_runs
@@ -36,6 +38,18 @@ def check_earlier_months(
         if old.plus(revision_months) < month:
             notes.append(f"{old.name} is adjusted here, though it is over {revision_months} months earlier.")
     return notes
+
+
+def paid_two_ways(workspace: Workspace, pending: Sequence[Pending]) -> list[str]:
+    """A recalculated line that also has a manual adjustment: the two may be the same money."""
+    recalculated = {(p.adjustment.service_day, p.adjustment.unit_id): p.adjustment for p in pending if p.run}
+    return [
+        f"{manual.unit_id} on {manual.service_day} is adjusted by {pounds(again.amount_gbp)} and also has "
+        f"manual adjustment {manual.number} of {pounds(manual.amount_gbp)}. "
+        "Check that they are not the same money."
+        for manual in list_manual_adjustments(workspace)
+        if (again := recalculated.get((manual.service_day, manual.unit_id)))
+    ]
 
 
 def _not_issued(workspace: Workspace, run: Run) -> Iterator[str]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from market.calendar.days import Month, add_business_days
 from market.problems import RefusedError, bad_input
 from settlement.ledger.billing.adjustments import pending_adjustments
-from settlement.ledger.billing.earlier import check_earlier_months
+from settlement.ledger.billing.earlier import check_earlier_months, paid_two_ways
 from settlement.ledger.billing.entries import record_statement
 from settlement.ledger.billing.register import FINAL, PRELIMINARY, is_closed, providers_issued
 from settlement.ledger.billing.statements import drafts_of
@@ -20,6 +20,8 @@ from settlement.ledger.storage import schema
 from settlement.ledger.storage.database import next_number
 from settlement.ledger.workspace import Workspace
 from settlement.statements.statement import Issue, Statement
+
+_IF_PAID_TWICE = "If they are, add the opposite with `stor adjust`. Then issue with --accept-queries."
 
 
 class AlreadyIssuedError(RefusedError):
@@ -76,7 +78,10 @@ def issue_month(
             others = set(unanswered) - {"", *only} if only else set()
             _refuse_open_queries(month, unanswered, excused={*done, *held, *others})
         pending = [item for item in pending if item.adjustment.provider_id in owners]
-        notes = check_earlier_months(workspace, month, pending, terms.revision_months)
+        doubts = paid_two_ways(workspace, pending)
+        if doubts and not (preliminary or accept_queries):
+            raise RefusedError("\n".join([*doubts, _IF_PAID_TWICE]))
+        notes = [*doubts, *check_earlier_months(workspace, month, pending, terms.revision_months)]
         first, kind = next_number(db, schema.statements), PRELIMINARY if preliminary else FINAL
         issued = [replace(draft, issue=Issue(kind, first + n, *dates)) for n, draft in enumerate(drafts)]
         for statement in issued:

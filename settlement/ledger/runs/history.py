@@ -24,6 +24,7 @@ class Run:
     code_version: str
     made_by: str
     made_at: Instant
+    looks_back: bool = False  # it was made as of an earlier load than the latest
 
 
 def list_runs(workspace: Workspace, month: Month | None = None) -> list[Run]:
@@ -40,8 +41,18 @@ def get_run(workspace: Workspace, number: int) -> Run:
 
 
 def latest_run(workspace: Workspace, month: Month) -> Run | None:
-    """The last of the runs that knew the most, so that a look back at an earlier load never displaces it."""
-    return max(list_runs(workspace, month), key=lambda run: (run.as_of, run.number), default=None)
+    """The last of the runs that knew the most. A look back never displaces it, so it moves no money."""
+    return max(list_runs(workspace, month), key=_standing, default=None)
+
+
+def _standing(run: Run) -> tuple[bool, int, int]:
+    return not run.looks_back, run.as_of, -run.number if run.looks_back else run.number
+
+
+def readings_as_of(workspace: Workspace, month: Month, load: int) -> Readings:
+    """Those that the month was last run with by then, so that a look back gives the same results."""
+    earlier = [run for run in list_runs(workspace, month) if run.as_of <= load and not run.looks_back]
+    return max(earlier, key=_standing).readings if earlier else Readings()
 
 
 def runs_where(workspace: Workspace, *conditions: ColumnElement[bool]) -> list[Run]:

@@ -18,9 +18,9 @@ from settlement.ledger.billing.register import issued_months
 from settlement.ledger.evidence.case import stored_case
 from settlement.ledger.evidence.records import StoredRecords
 from settlement.ledger.evidence.scope import Days, unit_key
-from settlement.ledger.loads.history import loads_in_force
+from settlement.ledger.loads.history import latest_load, loads_in_force
 from settlement.ledger.runs.batches import keyed, park, parked
-from settlement.ledger.runs.history import Run, get_run, list_runs, runs_where
+from settlement.ledger.runs.history import Run, get_run, list_runs, readings_as_of, runs_where
 from settlement.ledger.runs.touched import touched
 from settlement.ledger.runs.version import code_version
 from settlement.ledger.stamps import stamp
@@ -42,6 +42,7 @@ class Plan:
     batches: tuple[Days, ...]  # there is always at least one
     reuses: int | None = None  # a run whose results stand, except for `units`
     units: tuple[str, ...] | None = None  # the keys of those to settle; None is all
+    looks_back: bool = False
 
     def to_json(self) -> dict[str, Any]:
         value: dict[str, Any] = msgspec.json.decode(as_json(self))
@@ -89,13 +90,17 @@ def plan_run(
     """
     if days_per_batch < 1:
         raise bad_input(f"a batch cannot have {days_per_batch} days", "Give 1 or more")
-    readings, days = readings or Readings(), month.days
+    days = month.days
     starts = range(0, len(days), days_per_batch)
     batches = tuple(Days.covering(days[at : at + days_per_batch]) for at in starts)
     with workspace.read():
         loads = loads_in_force(workspace, as_of)
         _check_can_run(workspace, month, loads)
-        plan = Plan(uuid.uuid4().hex, month, loads[-1], readings, code_version(), batches)
+        readings = readings or (Readings() if as_of is None else readings_as_of(workspace, month, as_of))
+        looks_back = as_of is not None and as_of < latest_load(workspace)
+        plan = Plan(
+            uuid.uuid4().hex, month, loads[-1], readings, code_version(), batches, looks_back=looks_back
+        )
         return _reusing(workspace, plan) if reuse else plan
 
 
@@ -155,7 +160,12 @@ def record_run(workspace: Workspace, plan: Plan, *, by: str | None = None) -> Ru
                     f"The run cannot be recorded: {days.first} to {days.last} is not settled yet."
                 )
         number = next_number(db, schema.runs)
-        pinned = {"token": plan.token, "month": plan.month, "as_of": plan.as_of}
+        pinned = {
+            "token": plan.token,
+            "month": plan.month,
+            "as_of": plan.as_of,
+            "looks_back": plan.looks_back,
+        }
         made_with = {"readings": as_json(plan.readings.as_text()), "code_version": plan.code_version}
         db.execute(schema.runs.insert(), {"number": number} | pinned | made_with | stamp(by))
         for table in (schema.run_days, schema.run_events, schema.run_queries) if plan.reuses else ():

@@ -88,6 +88,7 @@ runs = Table(
     _link("as_of", "loads"),
     *_required(Text, "readings", "code_version", "made_by"),
     *_required(BigInteger, "made_at"),
+    *_required(Boolean, "looks_back"),
 )
 
 run_days = Table(

@@ -1,7 +1,7 @@
 from decimal import Decimal
 
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from market.problems import Problem, Source
@@ -119,6 +119,7 @@ def test_a_message_is_one_printable_line():
     st.sampled_from(["utf-8", "utf-16"]),
     st.integers(64, 100),
 )
+@example([["", ""]] * 10 + [["", "\r"]], "\r", "utf-8", 65)
 def test_blocks_end_between_rows(tmp_path_factory, rows, end, encoding, size):
     path = tmp_path_factory.getbasetemp() / "blocks.csv"
     path.write_bytes("".join(f'"{a}","{b}"{end}' for a, b in rows * 3).encode(encoding))

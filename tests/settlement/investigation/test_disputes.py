@@ -15,6 +15,7 @@ from settlement.investigation.disputes.register import get_dispute, list_dispute
 from settlement.ledger.billing.manual import list_manual_adjustments
 from settlement.ledger.billing.register import list_statements
 from settlement.ledger.loads.history import list_loads
+from settlement.ledger.runs.history import list_runs
 from settlement.ledger.storage.database import VERSION_TABLE, StorageError
 from settlement.ledger.storage.schema import metadata
 from settlement.ledger.workspace import Workspace
@@ -61,9 +62,8 @@ def test_a_waiver_reaches_the_next_statement_once(disputed, stor, adjusted_in):
     stor("dispute", "note", 1, "Asked for the log", "--by", "ben")
     ran = stor(*UPHOLD, "--waive", "CRSP")
     assert "CRSP in the 06:30 window waived by load 2, worth +£20.00" in said(ran)
-    assert "run again: stor run --month 2025-06" in said(ran)
+    assert "It is in run 2." in said(ran)
     assert stor(*UPHOLD, "--amount", 20).status == 1
-    stor("run", "--month", "2025-06")
     assert [adjusted_in(disputed, month) for month in ("2025-07", "2025-08")] == [20, 0]
     shown = said(stor("dispute", "show", 1))
     assert "by ben: Asked for the log" in shown
@@ -105,6 +105,7 @@ def test_the_first_format_migrates_to_the_declared_tables(any_workspace, scenari
     record(slow_start(scenario))
     with any_workspace.write() as db:
         metadata.drop_all(db, [tables.outcomes, tables.notes, tables.disputes])
+        db.execute(text("ALTER TABLE runs DROP COLUMN looks_back"))
         db.execute(text(f"UPDATE {VERSION_TABLE} SET version_num = '0001'"))
     assert stor(*OPEN).status == 0
     with any_workspace.read() as db:
@@ -142,7 +143,6 @@ def test_the_deadline(workspace, scenario, record, issue, stor, issued, options,
 def test_an_adjusted_line_can_be_disputed_again_but_not_waived_again(disputed, stor, adjusted_in):
     assert stor(*OPEN).status == 1
     stor(*UPHOLD, "--waive", "CRSP")
-    stor("run", "--month", "2025-06")
     adjusted_in(disputed, "2025-07")
     assert "Dispute 1 on this line was upheld" in stor(*OPEN, "--date", "2025-08-26").out
     second = get_dispute(disputed, 2)
@@ -156,8 +156,7 @@ def test_a_waiver_takes_one_window_and_the_month_keeps_its_readings(workspace, s
     assert "--waive MBOD@06:30 and --waive MBOD@16:00" in stor(*UPHOLD, "--waive", "MBOD").err
     shown = said(stor(*UPHOLD, "--waive", "MBOD@16:00"))
     assert "worth +£240.00" in shown
-    assert "stor run --month 2025-06 --reading standby=GUNC" in shown
-    assert "stale" in stor("issue", "--month", "2025-06", "--accept-queries").err
+    assert [run.readings.standby for run in list_runs(workspace)] == ["GUNC", "GUNC"]
     stor("retract", 2, "--reason", "A mistake")
     assert "has since been withdrawn" in stor("dispute", "show", 1).out
 

@@ -67,7 +67,7 @@ def test_a_run_as_of_an_earlier_load_is_identical_and_is_not_the_one_issued(book
     books.run()
     books.run(JUNE, "--as-of", 1, "--full")
     assert csv_files(books.out) == first
-    assert "run 2 knew later loads" in books.said
+    assert "run 2 is still the one that is issued" in books.said
     assert books.issue() == {"NORTH": (0, 675)}
     assert "no load 3" in books.refused("run", "--month", JUNE, "--as-of", 3, status=2)
 

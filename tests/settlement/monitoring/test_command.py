@@ -42,12 +42,12 @@ def test_by_unit(stor, two_months, tmp_path):
 
 
 def test_by_provider_and_by_month(stor, two_months, tmp_path):
-    stor("performance", "--run", 1, "--by", "provider", "--out", tmp_path / "out")
+    stor("performance", "--run", 1, "--per", "provider", "--out", tmp_path / "out")
     assert columns(tmp_path / "out/performance.csv", "provider_id", "unit_id", "lost_gbp") == [
         ("NORTH", "", "320.00"),
         ("SOUTH", "", "0.00"),
     ]
-    stor("performance", "--by", "month", "--unit", "A", "--out", tmp_path / "out")
+    stor("performance", "--per", "month", "--unit", "A", "--out", tmp_path / "out")
     assert columns(tmp_path / "out/causes.csv", "month", "unit_id", "code", "lost_gbp") == [
         ("2025-06", "A", "CRSP", "20.00"),
         ("2025-07", "A", "MBOD", "540.00"),
