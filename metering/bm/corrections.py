@@ -1,6 +1,8 @@
 """Across loads, a later row corrects an earlier one."""
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
@@ -11,6 +13,7 @@ from metering.bm.schema import (
     NULL,
     SCHEMA,
     Block,
+    Mask,
     from_table,
     joined,
     same_as_previous,
@@ -24,14 +27,70 @@ def overlay(tables_oldest_first: Iterable[pa.Table]) -> pa.Table:
     """What several loads say together.
 
     A line replaces just the time that it covers in its series, so a load may cut lines differently, or hold
-    half of an acceptance. A metered volume replaces another unless that one is from a later settlement run.
+    half of an acceptance. But an acceptance that is given again from its start, and ends sooner, loses its
+    old tail. A metered volume replaces another unless that one is from a later settlement run.
     """
     tables = [table.select(SCHEMA.names).cast(SCHEMA) for table in tables_oldest_first if table.num_rows]
     if len(tables) < 2:
         return tables[0] if tables else SCHEMA.empty_table()
     aged = [t.append_column("age", pa.repeat(age, t.num_rows)) for age, t in enumerate(reversed(tables))]
     blocks, names = from_table(pa.concat_tables(aged), also=["age"])
-    return to_table({dataset: _newest(dataset, block) for dataset, block in blocks.items()}, names)
+    newest = {
+        dataset: _acceptances(block) if dataset == "BOALF" else _newest(dataset, block)
+        for dataset, block in blocks.items()
+    }
+    return to_table(newest, names)
+
+
+def _acceptances(block: Block) -> Block:
+    """A load at a time, because what one cuts off depends on what stood before it."""
+    oldest, *later = np.unique(block["age"])[::-1].tolist()
+    standing = _newest("BOALF", take(block, block["age"] == oldest))
+    for age in later:
+        old, new = standing, take(block, block["age"] == age)
+        standing = _newest("BOALF", joined([old, new]))
+        for was, now in _given_again(old, new):
+            standing = take(standing, ~_lost_tail(standing, was, now))
+    return standing
+
+
+def _given_again(old: Block, new: Block) -> Iterator[tuple[Block, Block]]:
+    """The old and new lines, in order, of each acceptance whose start the new load covers."""
+    old, new = (take(a, np.isin(a["number"], b["number"])) for a, b in ((old, new), (new, old)))
+    earlier = defaultdict(list)
+    for key, was in _each_acceptance(old):
+        earlier[key].append(was)
+    for key, now in _each_acceptance(new):
+        # By the time covered, since a number is used again and `acceptanceTime` may itself be corrected.
+        for was in earlier[key]:
+            if now["start"][0] <= was["start"][0] < now["end"][-1]:
+                yield was, now
+
+
+def _each_acceptance(block: Block) -> Iterator[tuple[tuple[int, int], Block]]:
+    identity = ["unit_id", "number", "accepted_at"]
+    block = sorted_by(block, [*identity, "start"])
+    firsts = np.flatnonzero(~same_as_previous(block, identity)).tolist()
+    for first, last in pairwise([*firsts, len(block["row"])]):
+        yield (int(block["unit_id"][first]), int(block["number"][first])), take(block, slice(first, last))
+
+
+def _lost_tail(standing: Block, was: Block, now: Block) -> Mask:
+    """The old lines after the new ones' end, if they used to join on there and no longer do."""
+    end, level = now["end"][-1], now["level_to"][-1]
+    tail: Mask = (standing["start"] >= end) & (standing["age"] > now["age"][0])
+    for name in ("unit_id", "number", "accepted_at"):
+        tail &= standing[name] == was[name][0]
+    used_to_join = ((was["start"] < end) & (end <= was["end"])).any() and (
+        (was["start"] <= end) & (end < was["end"])
+    ).any()
+    next_levels = standing["level_from"][tail & (standing["start"] == end)]
+    # A line with only its level corrected is no ending, unless it now ends where the acceptance used to.
+    same_times = ((was["start"] == now["start"][-1]) & (was["end"] == end)).any()
+    only_relevelled = same_times and level != was["level_to"][-1]
+    as_it_was = level in was["level_to"][was["end"] == end]
+    joins = len(next_levels) and (next_levels[0] == level or as_it_was or only_relevelled)
+    return tail if used_to_join and not joins else np.zeros_like(tail)
 
 
 def _newest(dataset: str, block: Block) -> Block:

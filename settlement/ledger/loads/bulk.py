@@ -8,6 +8,7 @@ from itertools import islice
 import pyarrow as pa
 
 from market.calendar.spans import Span
+from market.problems import Report
 from market.progress import Progress
 from market.register.units import Fleet
 from metering.meter.spool import Spool
@@ -22,7 +23,7 @@ from settlement.ledger.evidence.parts import (
     part_rows,
 )
 from settlement.ledger.loads.changes import Change, bm_changes, reading_changes
-from settlement.ledger.loads.remarks import Remark, note_remarks, reading_remarks
+from settlement.ledger.loads.remarks import Remark, bm_remarks, note_remarks, reading_remarks
 from settlement.ledger.storage import schema
 from settlement.ledger.storage.database import insert_rows
 from settlement.ledger.workspace import Workspace
@@ -73,8 +74,10 @@ def store_bm(
     earlier: Sequence[int],
     fleet: Fleet,
     units: Iterable[tuple[str, pa.Table]],
+    report: Report | None = None,
 ) -> list[Change]:
     changes: list[Change] = []
+    remarks: list[Remark] = []
     waiting, before = iter(units), None
     while group := list(islice(waiting, UNITS_PER_FILE)):
         before = before or stored_bm(workspace, earlier, fleet, Span(0, FOR_EVER))
@@ -82,9 +85,11 @@ def store_bm(
         for unit_id, rows in group:
             bm.write_bm(writer, unit_id, rows)
             starts = bm.instants(rows, "start")
-            changes += bm_changes(
-                unit_id, rows, before.rows(unit_id, Span(int(starts[0]), int(starts[-1]) + 1))
-            )
+            stored = before.rows(unit_id, Span(int(starts[0]), int(starts[-1]) + 1))
+            changes += bm_changes(unit_id, rows, stored)
+            remarks += bm_remarks(unit_id, rows, stored) if report else ()
         with workspace.write() as db:
             insert_rows(db, schema.parts, part_rows("bm", writer.finish()))
+    if report:
+        note_remarks(remarks, report)
     return changes

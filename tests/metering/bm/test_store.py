@@ -1,3 +1,5 @@
+from itertools import pairwise, permutations
+
 import pyarrow.parquet as pq
 import pytest
 from hypothesis import HealthCheck, given, settings
@@ -93,6 +95,52 @@ def test_an_acceptance_may_come_in_halves_or_be_shortened(loaded):
     assert [piece.end for piece in loaded([up], [flat]).acceptances] == [at("08:15"), at("09:00")]
     shorter = loaded([up, flat], [acceptance("08:15", "08:40", 50, 50)])
     assert [piece.end for piece in shorter.acceptances] == [at("08:15"), at("08:40")]
+
+
+def through(*points, **fields):
+    return [acceptance(a, b, level, to, **fields) for (a, level), (b, to) in pairwise(points)]
+
+
+UP = ("08:10", 0), ("08:15", 50)
+WHOLE = through(*UP, ("08:30", 50), ("09:00", 50), ("09:15", 50), ("09:20", 0))
+
+
+@pytest.mark.parametrize(
+    "shorter",
+    [
+        through(*UP, ("08:45", 50), ("08:50", 0)),
+        through(*UP, ("08:30", 50), ("08:40", 50)),
+        through(*UP, ("08:55", 50), ("09:00", 0)),  # it ends just where an old line starts
+        through(*UP, ("08:30", 50), ("09:00", 0)),  # every line has the times of an old one
+        through(("08:05", 0), ("08:12", 50), ("08:35", 50), ("08:40", 0)),
+        through(*UP, ("08:45", 50), ("08:50", 0), accepted="07:51"),
+    ],
+)
+def test_an_acceptance_sent_again_shorter_loses_its_old_tail(loaded, shorter):
+    others = [
+        *through(("09:30", 0), ("09:40", 9), number=77),
+        acceptance("20:00", "20:05", 0, 9, accepted="19:55"),
+    ]
+    expected = bare(loaded([*shorter, *others]).acceptances)
+    assert bare(loaded([*WHOLE, *others], shorter).acceptances) == expected
+    assert bare(loaded([*WHOLE[2:], *others], WHOLE[:2], shorter).acceptances) == expected
+
+
+@pytest.mark.parametrize("pieces", [[(0, 1), (1, 3), (3, 5)], [(0, 2), (1, 4), (0, 5)]])
+def test_pieces_of_an_acceptance_join_in_any_order(loaded, pieces):
+    expected = bare(loaded(WHOLE).acceptances)
+    for order in permutations(pieces):
+        assert bare(loaded(*(WHOLE[first:last] for first, last in order)).acceptances) == expected
+
+
+def test_a_step_that_an_acceptance_always_had_is_no_ending(loaded):
+    first, rest = through(*UP, ("08:20", 0)), through(("08:20", 9), ("08:30", 0))
+    assert len(loaded([*first, *rest], first).acceptances) == 3
+
+
+def test_correcting_the_level_of_an_acceptances_first_line_keeps_the_rest(loaded):
+    got = loaded(WHOLE, [acceptance("08:10", "08:15", 0, 40)]).acceptances
+    assert [piece.level_to for piece in got] == [40, 50, 50, 50, 0]
 
 
 def test_a_dynamic_value_is_corrected_and_an_empty_load_erases_nothing(loaded):

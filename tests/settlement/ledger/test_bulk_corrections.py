@@ -5,7 +5,13 @@ from datetime import date
 import pytest
 
 from market.calendar.days import Month
+from market.problems import Report
+from settlement.inputs.batch import input_files, read_batch
+from settlement.ledger.evidence.bm import by_unit
 from settlement.ledger.evidence.case import stored_case
+from settlement.ledger.loads.bulk import store_bm
+from settlement.ledger.loads.load import begin_load
+from tests.defaults.bm.elexon import BmScenario
 from tests.scenario import read_csv
 from tests.settlement.ledger.books import JUNE, csv_files
 from tests.settlement.ledger.test_loads import counts
@@ -69,3 +75,28 @@ def test_an_empty_cell_of_a_units_column_cancels_in_the_repeated_hour(books):
         rows = ({"time": f"2025-10-26 {clock}:00", "U": n} for clock, n in zip(clocks, mw, strict=True))
         books.ok("load", books.file(*rows), "--timezone", "Europe/London")
     assert stored_mw(books, date(2025, 10, 25)) == [1, 2, 3, 4, 6]
+
+
+def test_a_shortened_acceptance_raises_no_default_for_its_old_tail(books):
+    scenario = BmScenario(books.new_folder()).bm().run(14.583, 25, 14.583)
+    books.load(scenario)
+    books.run()
+    scenario.json["BOALF"] = []
+    scenario.accept("09:00", ("09:10", 0), ("09:15", 50), ("09:45", 50), ("09:50", 0))
+    books.load(scenario.volumes("09:00", 14.583, 14.583, 0))
+    assert_run_is_as_settled(books, scenario)
+    assert not read_csv(books.out / "events.csv")
+
+
+@pytest.mark.parametrize(("start", "is_noted"), [("13:00", True), ("11:00", False), ("10:00", False)])
+def test_a_mel_notification_that_has_moved_is_noted(books, start, is_noted):
+    scenario = BmScenario(books.new_folder()).bm().mel("10:00", "11:00", 0, sent="09:00")
+    books.load(scenario)
+    scenario.json["MELS"].pop()
+    folder, report = scenario.mel(start, "14:00", 0, sent="09:00").write(), Report()
+    batch = read_batch(input_files([folder], report), report)
+    with books.workspace.write() as db:
+        load = begin_load(db, "files", None)
+        store_bm(books.workspace, load, load, [1], batch.fleet, by_unit(batch.bm_table), report)
+    case = "sequence 200 of U, from 2025-06-02T09:00:00Z and now from 2025-06-02T12:00:00Z."
+    assert [case in note for note in report.notes if "MEL" in note] == [True] * is_noted
