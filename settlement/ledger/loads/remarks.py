@@ -7,19 +7,28 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from market.calendar.instants import iso
 from market.calendar.spans import Span, merged
 from market.problems import Report
 from metering.meter.columns import NOTHING
-from metering.meter.series import Series
+from metering.meter.coverage import JITTER
+from metering.meter.series import Ints, Series
+from metering.meter.timeline import HOLD
 from settlement.ledger.evidence.bm import instants
 from settlement.ledger.evidence.meters import uncancelled
 
 _UNITS_NAMED = 5
+_FEWEST_INTERLEAVED = 3  # one or two may be stray readings, or the edges of a gap
 _CANCELLED = (
     "Rows with no reading cancel stored readings, which no longer count: {}. "
     "If that was not meant, retract this load."
+)
+_INTERLEAVED = (
+    "CHECK THE METERING. This load's readings fall between stored ones, at other instants, so they do not "
+    "replace them and both will be settled on. Stored readings left among the new: {}. To replace them, "
+    "load their rows again with mw empty, or retract the load that gave them."
 )
 _MOVED = (
     "A MEL notification is already stored for another time, and both times now stand: {}. Elexon cuts a "
@@ -47,10 +56,36 @@ def reading_remarks(unit_id: str, rows: Series, before: Series) -> Iterator[Rema
     """Both series may hold cancellations."""
     stored = uncancelled(before).times
     blank = rows.times[rows.watts == NOTHING]
-    for words, times in ((_CANCELLED, blank[np.isin(blank, stored)]),):
+    mixed = _interleaved(stored, uncancelled(rows).times, ~np.isin(stored, rows.times))
+    for words, times in (_INTERLEAVED, mixed), (_CANCELLED, blank[np.isin(blank, stored)]):
         if len(times):
             first, last = iso(int(times[0])), iso(int(times[-1]))
             yield Remark(words, f"{len(times):,} of {unit_id}, from {first} to {last}")
+
+
+def _interleaved(old: Ints, new: Ints, standing: NDArray[np.bool_]) -> Ints:
+    """The old times that still stand amid the new, clearly closer to one than either's own readings are.
+
+    Filling a gap, or adding readings on a finer grid, brings none closer than the finer of the two.
+    """
+    at = np.flatnonzero(standing & (old > new[0]) & (old < new[-1])) if len(new) else np.empty(0, np.intp)
+    if len(at) < _FEWEST_INTERLEAVED:
+        return old[:0]
+    times, after = old[at], new.searchsorted(old[at])
+    since, until = times - new[after - 1], new[after] - times
+    own = _spacing(new)
+    usual = np.minimum(_spacing(old)[at], np.minimum(own[after - 1], own[after]))
+    # Two thirds takes in an exact midpoint, and leaves out a filled gap whose clock wanders a little.
+    crowded = np.minimum(since, until) * 3 <= usual * 2
+    found = times[crowded & (since + until <= HOLD + JITTER)]
+    return found if len(found) >= _FEWEST_INTERLEAVED else old[:0]
+
+
+def _spacing(times: Ints) -> Ints:
+    """How far each time is from its nearer neighbour."""
+    steps = np.diff(times)
+    nearer: Ints = np.minimum(np.append(steps[:1], steps), np.append(steps, steps[-1:]))
+    return nearer
 
 
 def bm_remarks(unit_id: str, rows: pa.Table, before: pa.Table) -> Iterator[Remark]:

@@ -100,3 +100,29 @@ def test_a_mel_notification_that_has_moved_is_noted(books, start, is_noted):
         store_bm(books.workspace, load, load, [1], batch.fleet, by_unit(batch.bm_table), report)
     case = "sequence 200 of U, from 2025-06-02T09:00:00Z and now from 2025-06-02T12:00:00Z."
     assert [case in note for note in report.notes if "MEL" in note] == [True] * is_noted
+
+
+def test_readings_that_fall_between_stored_ones_are_noted_and_the_remedy_works(books):
+    books.load(books.scenario().unit().meter("09:00", "09:10", 5))
+    said = books.load(books.scenario().meter("09:00:01", "09:10", 10))
+    assert "CHECK THE METERING" in said
+    assert "39 of U, from 2025-06-02T08:00:15Z to 2025-06-02T08:09:45Z" in said
+    assert "CHECK" not in books.load(books.scenario().meter("09:00", "09:10", ""))
+    assert stored_mw(books) == [10] * 40
+
+
+@pytest.mark.parametrize(
+    ("every", "spans"),
+    [
+        (15, [("09:10:01", "09:20")]),  # the gap, on another clock
+        (15, [("09:00", "09:30")]),  # the same instants
+        (5, [("09:00", "09:30")]),  # and more
+        (15, [("08:50:01", "09:00"), ("09:10:01", "09:20"), ("09:30:01", "09:40")]),
+    ],
+)
+def test_filling_gaps_and_correcting_readings_is_not_interleaving(books, every, spans):
+    books.load(books.scenario().unit().meter("09:00", "09:30", 5).meter("09:10", "09:20", None))
+    later = books.scenario()
+    for span in spans:
+        later.meter(*span, 10, every=every)
+    assert "CHECK" not in books.load(later)
