@@ -1,6 +1,6 @@
 """STOR Contracts, from our own table or from NESO's published auction results."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import UTC, date
 from decimal import Decimal
@@ -23,6 +23,7 @@ class Contract:
     published: bool = field(default=False, compare=False)
     company: str = field(default="", compare=False)
     bid_id: str = field(default="", compare=False)
+    is_bid: bool = field(default=False, compare=False)  # one bid with an id, not yet added to the others
 
     @property
     def key(self) -> tuple[date, str, str]:
@@ -53,7 +54,7 @@ def _as_one(bids: list[Contract], report: Report) -> Contract:
     first = min(bids, key=lambda bid: bid.bid_id)
     if len(bids) > 1:
         report.note(f"{first.source}: added up {len(bids)} accepted bids of {first.unit_id} for that day")
-    return replace(first, contracted_mw=sum(bid.contracted_mw for bid in bids))
+    return replace(first, contracted_mw=sum(bid.contracted_mw for bid in bids), is_bid=False)
 
 
 def _price(row: Row, column: str) -> Decimal:
@@ -89,6 +90,7 @@ def _published_contract(row: Row) -> Contract:
         published=True,
         company=row["Company Name"] or "",
         bid_id=row["Tender Submission ID"] or "",
+        is_bid=bool(row["Tender Submission ID"]),
     )
 
 
@@ -123,3 +125,21 @@ AUCTION_RESULTS = Layout(
     zone=UTC,
     skip=_not_accepted,
 )
+
+
+def _rejected_bid(row: Row) -> Contract:
+    unawarded = Row(row | {"Contracted MW": 0, "Market Clearing Price": Decimal(0)})
+    unawarded.source = row.source
+    return _published_contract(unawarded)
+
+
+def rejections_of(bid_ids: Collection[str]) -> Layout[Contract]:
+    """Reads from NESO's results just those of these bids that were not accepted, as bids of 0 MW."""
+
+    def skip(texts: Mapping[str, str]) -> str | None:
+        is_wanted = texts.get("Tender Submission ID", "").strip() in bid_ids and _not_accepted(texts)
+        return None if is_wanted else "another bid"
+
+    names = ("Service Delivery From", "Unit ID", "Company Name", "Tender Submission ID")
+    columns = tuple(column for column in AUCTION_RESULTS.columns if column.name in names)
+    return replace(AUCTION_RESULTS, columns=columns, build=_rejected_bid, skip=skip)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from market.problems import Report, Source
 from market.progress import Progress, no_progress
-from market.register.contracts import AUCTION_RESULTS, combine_bids
+from market.register.contracts import AUCTION_RESULTS, Contract, combine_bids
 from market.register.units import UNITS, Fleet, Unit
 from market.tables.files import InputFile, find_files
 from market.tables.reader import Texts, read_records, unique
@@ -39,6 +39,8 @@ class Batch:
     fleet: Fleet
     meters: Spool
     bm_table: Any  # Arrow
+    record_tables: list[Table]
+    contract_rows: list[Contract]  # before each unit's bids are added up
 
 
 class Sorted(NamedTuple):
@@ -65,10 +67,12 @@ def read_batch(
 ) -> Batch:
     """`known_units` are those of earlier loads."""
     found = sort_files(files, report, progress)
-    records, fleet = read_record_tables(found.record_tables, report, zone, known_units)
+    rows, fleet = _read_rows(found.record_tables, report, zone, known_units)
+    records = _one_for_each_key(rows, report)
     progress("Reading BM unit data", 0, 1)
     bm_table = read_unrecognised(found, fleet, report)
-    return Batch(records, fleet, read_metering(found.metering, fleet, report, zone, progress), bm_table)
+    meters = read_metering(found.metering, fleet, report, zone, progress)
+    return Batch(records, fleet, meters, bm_table, found.record_tables, rows.contracts)
 
 
 def sort_files(files: Sequence[InputFile], report: Report, progress: Progress = no_progress) -> Sorted:
@@ -107,14 +111,22 @@ def read_unrecognised(found: Sorted, fleet: Fleet, report: Report) -> Any:
     return bm_table
 
 
-def read_record_tables(
-    tables: Sequence[Table], report: Report, zone: tzinfo | None, known_units: Iterable[Unit] = ()
+def read_record_tables(tables: Sequence[Table], report: Report, zone: tzinfo | None) -> tuple[Records, Fleet]:
+    rows, fleet = _read_rows(tables, report, zone, ())
+    return _one_for_each_key(rows, report), fleet
+
+
+def _read_rows(
+    tables: Sequence[Table], report: Report, zone: tzinfo | None, known_units: Iterable[Unit]
 ) -> tuple[Records, Fleet]:
     units, fleet = _read_units([t for t in tables if t.layout is UNITS], report, list(known_units))
     others = (record for t in tables if t.layout is not UNITS for record in _read(t, fleet, report, zone))
-    records = Records.of([*units, *others])
-    records.contracts = combine_bids(records.contracts, report)
-    return Records(**{name: unique(rows, report) for name, rows in records.tables().items()}), fleet
+    return Records.of([*units, *others]), fleet
+
+
+def _one_for_each_key(given: Records, report: Report) -> Records:
+    records = replace(given, contracts=combine_bids(given.contracts, report))
+    return Records(**{name: unique(rows, report) for name, rows in records.tables().items()})
 
 
 def _read_units(tables: list[Table], report: Report, known: list[Unit]) -> tuple[list[Unit], Fleet]:

@@ -1,6 +1,6 @@
 """Contracts, declarations and the other small tables: every version is kept, and the latest is in force."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping
 from datetime import date
 from typing import Any
 
@@ -10,6 +10,15 @@ from market.calendar.days import service_day_of
 from market.register.units import Fleet
 from settlement.inputs.records import RECORD_TYPES, Records, with_registered_ids
 from settlement.ledger.evidence.scope import ALWAYS, Days, UnitKeys, unit_key
+from settlement.ledger.evidence.versions import (
+    MOVABLE,
+    Version,
+    contracts_corrected,
+    contracts_in_force,
+    identity,
+    latest,
+    reference_of,
+)
 from settlement.ledger.storage.codec import as_json, decode
 from settlement.ledger.storage.database import insert_rows
 from settlement.ledger.storage.schema import records as table
@@ -43,7 +52,7 @@ def _row(load: int, kind: str, record: Any, withdrawn: bool) -> dict[str, Any]:
         "kind": kind,
         "unit_key": key_of_unit(record),
         "secondary_key": unit_key(record.secondary_unit_id) if kind == "transfers" else None,
-        "instruction_id": record.instruction_id if kind == "instructions" else None,
+        "instruction_id": reference_of(record),
         "first_day": first,
         "last_day": last,
         "withdrawn": withdrawn,
@@ -69,35 +78,69 @@ class StoredRecords:
         self.fleet = Fleet(self.of("units"))
 
     def of(self, kind: str, days: Days = ALWAYS, units: UnitKeys = None) -> list[Any]:
-        wanted = within(kind, days)
-        if units is not None and kind not in NOT_OF_A_UNIT:
-            wanted &= table.c.unit_key.in_(sorted(units))
-        if kind != "instructions":
-            return self._latest(kind, wanted)
-        # A correction may have moved an instruction to another day or unit.
-        ids = select(table.c.instruction_id).where(wanted).correlate(None)
+        versions = self._bearing_on(kind, days, units)
+        rows = contracts_in_force(versions) if kind == "contracts" else [row for _, row in latest(versions)]
+        if kind not in MOVABLE:
+            return rows
         return [
             row
-            for row in self._latest(kind, table.c.instruction_id.in_(ids))
+            for row in rows
             if days_of(kind, row).touches(days) and (units is None or key_of_unit(row) in units)
         ]
-
-    def instructions_called(self, ids: Iterable[str]) -> Iterator[Any]:
-        ordered = sorted(ids)
-        for at in range(0, len(ordered), 5000):  # a query takes only so many parameters
-            yield from self._latest("instructions", table.c.instruction_id.in_(ordered[at : at + 5000]))
 
     def tables(self, days_by_kind: Mapping[str, Days], units: UnitKeys) -> Records:
         return Records(**{kind: self.of(kind, days, units) for kind, days in days_by_kind.items()})
 
-    def _latest(self, kind: str, wanted: ColumnElement[bool]) -> list[Any]:
-        # Sorted here, because ORDER BY would tempt the database to search by load instead of by day.
-        rows = self._db.execute(select(table.c.load, table.c.withdrawn, table.c.body).where(wanted)).all()
-        latest = {}
-        for _, withdrawn, body in sorted(row for row in rows if row[0] in self._loads):
+    def called(self, kind: str, references: Iterable[str]) -> Iterator[Any]:
+        """The latest version of each instruction or bid."""
+        ordered = sorted(set(references))
+        for at in range(0, len(ordered), 5000):  # a query takes only so many parameters
+            versions = self._versions(kind, table.c.instruction_id.in_(ordered[at : at + 5000]))
+            yield from (row for _, row in latest(versions))
+
+    def bid_references(self) -> set[str]:
+        """Those of every bid that these loads hold."""
+        query = select(table.c.load, table.c.instruction_id).where(table.c.kind == "contracts")
+        return {reference for load, reference in self._db.execute(query) if reference and load in self._loads}
+
+    def corrected_by(self, kind: str, rows: list[Any]) -> dict[Hashable, Any]:
+        """By each row's identity, the record in force that it would take the place of."""
+        found = {identity(old): old for old in self.called(kind, filter(None, map(reference_of, rows)))}
+        if kind == "instructions" or not rows:
+            return found
+        days = Days.covering(day for row in rows for day in days_of(kind, row))
+        versions = self._bearing_on(kind, days, set(map(key_of_unit, rows)))
+        if kind != "contracts":
+            return found | {identity(old): old for _, old in latest(versions)}
+        return contracts_corrected(rows, versions, found)
+
+    def _bearing_on(self, kind: str, days: Days, units: UnitKeys) -> list[Version]:
+        wanted = within(kind, days)
+        if units is not None and kind not in NOT_OF_A_UNIT:
+            wanted &= table.c.unit_key.in_(sorted(units))
+        if kind not in MOVABLE:
+            return self._versions(kind, wanted)
+        return self._versions(kind, wanted & table.c.instruction_id.is_(None), shares_a_reference(wanted))
+
+    def _versions(self, kind: str, *wanted: ColumnElement[bool]) -> list[Version]:
+        """Those that are not withdrawn. Each record's are oldest first."""
+        # Sifted and sorted here, because the database would be tempted to search by kind or by load.
+        query = select(table.c.load, table.c.withdrawn, table.c.body, table.c.kind)
+        rows = (row for each in wanted for row in self._db.execute(query.where(each)).all())
+        kept: dict[Hashable, list[Version]] = {}
+        for load, withdrawn, body, _ in sorted(r for r in rows if r[0] in self._loads and r[3] == kind):
             record: Any = with_registered_ids(decode(RECORD_TYPES[kind], body), self.fleet)
-            latest[record.key] = None if withdrawn else record
-        return [record for record in latest.values() if record]
+            versions = kept.setdefault(identity(record), [])
+            if withdrawn:
+                versions.clear()
+            else:
+                versions.append(Version(load, record))
+        return [version for versions in kept.values() for version in versions]
+
+
+def shares_a_reference(wanted: ColumnElement[bool]) -> ColumnElement[bool]:
+    """Every version of the wanted rows that have a reference, wherever corrections have moved them."""
+    return table.c.instruction_id.in_(select(table.c.instruction_id).where(wanted).correlate(None))
 
 
 def transfer_pairs(db: Connection, days: Days) -> list[set[str]]:

@@ -17,6 +17,7 @@ from settlement.ledger.evidence.bm import instants
 from settlement.ledger.evidence.parts import cut_by_month
 from settlement.ledger.evidence.records import StoredRecords, days_of, key_of_unit
 from settlement.ledger.evidence.scope import ALWAYS, Days, unit_key
+from settlement.ledger.evidence.versions import identity
 from settlement.ledger.storage.database import insert_rows
 from settlement.ledger.storage.schema import load_changes
 from settlement.ledger.workspace import Workspace
@@ -81,9 +82,9 @@ def record_changes(records: Records, before: StoredRecords, outcome: str | None 
     groups: defaultdict[tuple[str, str, str, tuple[int, int]], list[Days]] = defaultdict(list)
     counts: Counter[tuple[str, str, str, tuple[int, int]]] = Counter()
     for kind, rows in records.tables().items():
-        earlier = {old.key: old for old in _in_force(kind, rows, before)}
+        earlier = before.corrected_by(kind, rows)
         for record in rows:
-            old = earlier.get(record.key)
+            old = earlier.get(identity(record))
             fate = outcome or ("new" if old is None else "unchanged" if old == record else "corrected")
             for version in (record, old) if old and old != record else (record,):
                 days = _days_affected(kind, version)
@@ -94,13 +95,6 @@ def record_changes(records: Records, before: StoredRecords, outcome: str | None 
         Change(group[0], group[1], min(days).first, max(d.last for d in days), **{group[2]: counts[group]})
         for group, days in groups.items()
     ]
-
-
-def _in_force(kind: str, rows: list[Any], before: StoredRecords) -> Iterable[Any]:
-    if kind == "instructions":
-        return before.instructions_called(row.instruction_id for row in rows)
-    days = {day for row in rows for day in days_of(kind, row)}
-    return before.of(kind, Days.covering(days), set(map(key_of_unit, rows))) if rows else ()
 
 
 def _days_affected(kind: str, record: Any) -> Days:

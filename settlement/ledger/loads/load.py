@@ -1,7 +1,7 @@
 """`stor load`: store files as one numbered load, all or nothing."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import tzinfo
 from pathlib import Path
 
@@ -17,6 +17,7 @@ from settlement.ledger.evidence.bm import by_unit
 from settlement.ledger.evidence.records import StoredRecords, store_records
 from settlement.ledger.loads import repeats
 from settlement.ledger.loads.affected import issued_months_affected
+from settlement.ledger.loads.bids import with_each_bid
 from settlement.ledger.loads.bulk import store_bm, store_readings
 from settlement.ledger.loads.changes import Change, record_changes, store_changes
 from settlement.ledger.loads.checks import cross_check
@@ -69,6 +70,7 @@ def load_files(
             report.raise_problems()
             return Loaded(None, repeated=repeated, notes=report.notes)
 
+        batch = replace(batch, records=with_each_bid(batch, before, report))
         repeats.note_rows_left_out(workspace, names, batch.records, report)
         _note_new_bm_ids(db, before.fleet, batch.fleet, report)
         number = begin_load(db, "files", by, timezone=timezone, bm_tenures=as_json(tenures(batch.fleet)))

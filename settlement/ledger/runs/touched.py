@@ -15,8 +15,15 @@ from sqlalchemy import Connection, func, select
 from market.calendar.days import Month, service_day_of
 from settlement.inputs.records import RECORD_TYPES
 from settlement.ledger.evidence.parts import FOR_EVER, overlapping
-from settlement.ledger.evidence.records import StoredRecords, linked, transfer_pairs, within
+from settlement.ledger.evidence.records import (
+    StoredRecords,
+    linked,
+    shares_a_reference,
+    transfer_pairs,
+    within,
+)
 from settlement.ledger.evidence.scope import Days, Reach
+from settlement.ledger.evidence.versions import MOVABLE
 from settlement.ledger.loads.history import loads_in_force
 from settlement.ledger.storage.schema import parts, records
 from settlement.ledger.workspace import Workspace
@@ -50,10 +57,8 @@ def _records(
     extent = select(records.c.unit_key, func.min(records.c.first_day), func.max(records.c.last_day))
     for kind in RECORD_TYPES.keys() - _NOT_IN_A_UNIT_DAY:
         changed = records.c.load.in_(loads)
-        if kind == "instructions":  # every version, because a correction may move one elsewhere
-            changed = records.c.instruction_id.in_(
-                select(records.c.instruction_id).where(changed).correlate(None)
-            )
+        if kind in MOVABLE:  # every version, because a correction may move one elsewhere
+            changed |= shares_a_reference(changed)
         query = extent.where(changed, within(kind, reach.days_of(kind, days))).group_by(records.c.unit_key)
         yield from ((kind, unit, Days(first, last)) for unit, first, last in db.execute(query))
 
