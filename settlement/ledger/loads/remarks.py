@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from market.calendar.instants import iso
 from market.calendar.spans import Span, merged
 from market.problems import Report
+from metering.bm.corrections import overlay
 from metering.meter.columns import NOTHING
 from metering.meter.coverage import JITTER
 from metering.meter.series import Ints, Series
@@ -30,6 +31,7 @@ _INTERLEAVED = (
     "replace them and both will be settled on. Stored readings left among the new: {}. To replace them, "
     "load their rows again with mw empty, or retract the load that gave them."
 )
+_SHORTENED = "An acceptance now ends sooner, so its later stored lines no longer count: {}."
 _MOVED = (
     "A MEL notification is already stored for another time, and both times now stand: {}. Elexon cuts a "
     "notification into many records, so the new ones do not replace the old. If they were meant to, retract "
@@ -89,6 +91,28 @@ def _spacing(times: Ints) -> Ints:
 
 
 def bm_remarks(unit_id: str, rows: pa.Table, before: pa.Table) -> Iterator[Remark]:
+    yield from _shortened(unit_id, rows, before)
+    yield from _moved(unit_id, rows, before)
+
+
+def _shortened(unit_id: str, rows: pa.Table, before: pa.Table) -> Iterator[Remark]:
+    old, new = (table.filter(pc.equal(table["dataset"], "BOALF")) for table in (before, rows))
+    if old.num_rows and new.num_rows:
+        standing = _time_accepted(overlay([old, new]))
+        for number, spans in _time_accepted(old).items():
+            if lost := [part for span in spans for part in span.less(standing[number])]:
+                yield Remark(_SHORTENED, f"number {number} of {unit_id}, from {iso(lost[0].start)}")
+
+
+def _time_accepted(rows: pa.Table) -> dict[int, list[Span]]:
+    found = defaultdict(list)
+    times = (instants(rows, name).tolist() for name in ("start", "end"))
+    for number, start, end in zip(rows["number"].to_pylist(), *times, strict=True):
+        found[number].append(Span(start, end))
+    return {number: merged(spans) for number, spans in found.items()}
+
+
+def _moved(unit_id: str, rows: pa.Table, before: pa.Table) -> Iterator[Remark]:
     """Notifications whose new records neither overlap nor join on to the stored ones."""
     stored = _notifications(before, rows["number"])
     for notice, spans in _notifications(rows, before["number"]).items() if stored else ():

@@ -27,6 +27,15 @@ def readings(books, *mw):
     return books.file(*rows)
 
 
+def notes_on_storing(books, scenario):
+    report = Report()
+    batch = read_batch(input_files([scenario.write()], report), report)
+    with books.workspace.write() as db:
+        load = begin_load(db, "files", None)
+        store_bm(books.workspace, load, load, [1], batch.fleet, by_unit(batch.bm_table), report)
+    return report.notes
+
+
 def assert_run_is_as_settled(books, scenario):
     books.run()
     books.ok("settle", scenario.input, "--month", JUNE, "--out", scenario.out)
@@ -88,18 +97,24 @@ def test_a_shortened_acceptance_raises_no_default_for_its_old_tail(books):
     assert not read_csv(books.out / "events.csv")
 
 
+@pytest.mark.parametrize(("end", "is_noted"), [("09:45", True), ("10:15", False)])
+def test_an_acceptance_that_loses_its_tail_is_noted(books, end, is_noted):
+    scenario = BmScenario(books.new_folder()).bm().run()
+    books.load(scenario)
+    scenario.json["BOALF"] = []
+    notes = notes_on_storing(books, scenario.accept("09:00", ("09:10", 0), ("09:15", 50), (end, 50)))
+    case = "number 1810 of U, from 2025-06-02T08:45:00Z."
+    assert [case in note for note in notes if "ends sooner" in note] == [True] * is_noted
+
+
 @pytest.mark.parametrize(("start", "is_noted"), [("13:00", True), ("11:00", False), ("10:00", False)])
 def test_a_mel_notification_that_has_moved_is_noted(books, start, is_noted):
     scenario = BmScenario(books.new_folder()).bm().mel("10:00", "11:00", 0, sent="09:00")
     books.load(scenario)
     scenario.json["MELS"].pop()
-    folder, report = scenario.mel(start, "14:00", 0, sent="09:00").write(), Report()
-    batch = read_batch(input_files([folder], report), report)
-    with books.workspace.write() as db:
-        load = begin_load(db, "files", None)
-        store_bm(books.workspace, load, load, [1], batch.fleet, by_unit(batch.bm_table), report)
+    notes = notes_on_storing(books, scenario.mel(start, "14:00", 0, sent="09:00"))
     case = "sequence 200 of U, from 2025-06-02T09:00:00Z and now from 2025-06-02T12:00:00Z."
-    assert [case in note for note in report.notes if "MEL" in note] == [True] * is_noted
+    assert [case in note for note in notes if "MEL" in note] == [True] * is_noted
 
 
 def test_readings_that_fall_between_stored_ones_are_noted_and_the_remedy_works(books):
