@@ -15,15 +15,32 @@ app = typer.Typer()
 
 
 @app.command()
-def load(paths: Paths, timezone: Timezone = None, by: By = None) -> None:
+def load(
+    paths: Paths,
+    timezone: Timezone = None,
+    replace: Annotated[
+        bool,
+        typer.Option(
+            "--replace",
+            help="Withdraw the rows that a file had when its path was loaded before, and now lacks. "
+            "Not for metering or BM unit data.",
+        ),
+    ] = False,
+    by: By = None,
+) -> None:
     """Store input in the workspace, as a numbered load."""
     from settlement.ledger.loads.load import load_files
     from settlement.ledger.workspace import Workspace
 
     zone = zone_of(timezone)
     with progress_bar() as progress:
-        loaded = load_files(Workspace.open(create=True), paths, zone, by=by, progress=progress)
-    show_notes(loaded.notes)
+        loaded = load_files(
+            Workspace.open(create=True), paths, zone, by=by, progress=progress, replacing=replace
+        )
+    if replace:  # no other note may crowd out those that name the withdrawn rows
+        show_notes(loaded.notes, most=None)
+    else:
+        show_notes(loaded.notes)
     if loaded.repeated:
         holders = ", ".join(map(str, sorted(set(loaded.repeated.values()))))
         say(f"Files passed over, as the same bytes are in load {holders}: {len(loaded.repeated):,}")
@@ -62,12 +79,18 @@ def loads(
 
 
 @app.command()
-def retract(number: Annotated[int, typer.Argument(metavar="LOAD")], reason: Reason, by: By = None) -> None:
+def retract(
+    number: Annotated[int, typer.Argument(metavar="LOAD", help="Its number, from `stor loads`.")],
+    reason: Reason,
+    by: By = None,
+) -> None:
     """Stop a mistaken load from counting. Nothing is erased."""
     from settlement.ledger.loads.amend import retract_load
     from settlement.ledger.workspace import Workspace
 
-    _show(retract_load(Workspace.open(), number, reason, by=by), f"load {number} is retracted")
+    loaded = retract_load(Workspace.open(), number, reason, by=by)
+    show_notes(loaded.notes)
+    _show(loaded, f"load {number} is retracted")
 
 
 @app.command()
@@ -114,6 +137,8 @@ def _show(loaded: "Loaded", what: str) -> None:
     say(f"Load {loaded.number}: {what}")
     counts = totals(loaded.changes)
     outcomes = OUTCOMES[:-1] if loaded.files else OUTCOMES[-1:]
+    if loaded.files and any(count["removed"] for count in counts.values()):
+        outcomes = OUTCOMES
     rows = [(table_name(kind), *(f"{count[name]:,}" for name in outcomes)) for kind, count in counts.items()]
     show_table(("Table", *map(str.capitalize, outcomes)), rows)
     months = ", ".join(map(str, loaded.issued_months))

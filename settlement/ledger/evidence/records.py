@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping
 from datetime import date
+from functools import cached_property
 from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, and_, select
@@ -19,6 +20,7 @@ from settlement.ledger.evidence.versions import (
     latest,
     reference_of,
 )
+from settlement.ledger.storage import schema
 from settlement.ledger.storage.codec import as_json, decode
 from settlement.ledger.storage.database import insert_rows
 from settlement.ledger.storage.schema import records as table
@@ -60,8 +62,10 @@ def _row(load: int, kind: str, record: Any, withdrawn: bool) -> dict[str, Any]:
     }
 
 
-def records_of_load(db: Connection, load: int) -> Records:
-    rows = db.execute(select(table.c.kind, table.c.body).where(table.c.load == load))
+def records_of_load(db: Connection, load: int, withdrawn: bool = True) -> Records:
+    """`withdrawn` is whether to include the rows that it withdrew."""
+    query = select(table.c.kind, table.c.body).where(table.c.load == load)
+    rows = db.execute(query if withdrawn else query.where(~table.c.withdrawn))
     return Records.of(decode(RECORD_TYPES[kind], body) for kind, body in rows)
 
 
@@ -108,11 +112,23 @@ class StoredRecords:
         found = {identity(old): old for old in self.called(kind, filter(None, map(reference_of, rows)))}
         if kind == "instructions" or not rows:
             return found
-        days = Days.covering(day for row in rows for day in days_of(kind, row))
-        versions = self._bearing_on(kind, days, set(map(key_of_unit, rows)))
+        versions = self.versions_of(kind, rows)
         if kind != "contracts":
             return found | {identity(old): old for _, old in latest(versions)}
         return contracts_corrected(rows, versions, found)
+
+    def versions_of(self, kind: str, rows: list[Any]) -> list[Version]:
+        """Those of these rows, and of others of their units and days."""
+        if not rows:
+            return []
+        days = Days.covering(day for row in rows for day in days_of(kind, row))
+        return self._bearing_on(kind, days, set(map(key_of_unit, rows)))
+
+    @cached_property
+    def withdrawals(self) -> frozenset[int]:
+        """The loads that `stor withdraw` made."""
+        query = select(schema.loads.c.number).where(schema.loads.c.kind == "withdrawal")
+        return self._loads.intersection(self._db.scalars(query))
 
     def _bearing_on(self, kind: str, days: Days, units: UnitKeys) -> list[Version]:
         wanted = within(kind, days)
@@ -131,10 +147,14 @@ class StoredRecords:
         for load, withdrawn, body, _ in sorted(r for r in rows if r[0] in self._loads and r[3] == kind):
             record: Any = with_registered_ids(decode(RECORD_TYPES[kind], body), self.fleet)
             versions = kept.setdefault(identity(record), [])
-            if withdrawn:
-                versions.clear()
-            else:
+            if not withdrawn:
                 versions.append(Version(load, record))
+            elif load in self.withdrawals:
+                versions.clear()
+            else:  # its file was replaced, which takes back only what that file gave
+                versions[:] = [
+                    v for v in versions if v.load == load or v.record.source.file != record.source.file
+                ]
         return [version for versions in kept.values() for version in versions]
 
 

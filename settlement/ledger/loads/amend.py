@@ -4,8 +4,6 @@ import hashlib
 from collections.abc import Sequence
 from dataclasses import replace
 
-from sqlalchemy import select
-
 from market.problems import RefusedError, Source, bad_input
 from market.register.determinations import Determination
 from settlement.inputs.records import Records, with_registered_ids
@@ -17,14 +15,17 @@ from settlement.ledger.loads.changes import (
     record_changes,
     store_changes,
 )
-from settlement.ledger.loads.checks import cross_check
+from settlement.ledger.loads.checks import cross_check, orphans
 from settlement.ledger.loads.history import get_load, loads_in_force
 from settlement.ledger.loads.load import Loaded, begin_load
 from settlement.ledger.stamps import required_reason
-from settlement.ledger.storage import schema
 from settlement.ledger.workspace import Workspace
 
 _PROBLEMS_SHOWN = 10
+_REPEATS_GO_TOO = (
+    "All of that load's files stop counting, even those that later loads passed over as repeats. "
+    "Load again any that are right. To remove only some rows of a file, use `stor load --replace`."
+)
 
 
 def retract_load(workspace: Workspace, number: int, reason: str, *, by: str | None = None) -> Loaded:
@@ -48,24 +49,14 @@ def retract_load(workspace: Workspace, number: int, reason: str, *, by: str | No
             for change in changes_between(workspace, number - 1, number).get(number, ())
             if change.kind in ("metering", "bm")
         ]
-        faults = [*map(str, cross_check(workspace, changes).problems), *_orphans(workspace, after)]
+        faults = [*map(str, cross_check(workspace, changes).problems), *orphans(workspace, after)]
         if faults:
             raise RefusedError(
                 f"Load {number} cannot be retracted, because other loads rest on it. Retract those first, "
-                "or load a correction instead. Without it:\n" + "\n".join(faults[:_PROBLEMS_SHOWN])
+                "or correct its files and use `stor load --replace`. Without it:\n"
+                + "\n".join(faults[:_PROBLEMS_SHOWN])
             )
-        return _finish(workspace, own, changes)
-
-
-def _orphans(workspace: Workspace, after: StoredRecords) -> list[str]:
-    parts, loads = schema.parts, set(loads_in_force(workspace))
-    with workspace.read() as db:
-        rows = db.execute(select(parts.c.load, parts.c.unit_id).where(parts.c.kind == "metering").distinct())
-        return [
-            f"Load {load} has metering for {unit_id}, which is not registered."
-            for load, unit_id in sorted(map(tuple, rows))
-            if load in loads and unit_id not in after.fleet.versions
-        ]
+        return replace(_finish(workspace, own, changes), notes=[_REPEATS_GO_TOO] if load.files else [])
 
 
 def determination_id(determination: Determination) -> str:

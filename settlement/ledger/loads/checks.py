@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from sqlalchemy import select
+
 from market.problems import Report
 from metering.bm.store import BmData
 from settlement.inputs.assemble import assemble
@@ -12,6 +14,7 @@ from settlement.ledger.evidence.records import StoredRecords
 from settlement.ledger.evidence.scope import Days
 from settlement.ledger.loads.changes import Change
 from settlement.ledger.loads.history import loads_in_force
+from settlement.ledger.storage import schema
 from settlement.ledger.workspace import Workspace
 
 _NEED_NO_OTHER_DAYS = ("providers", "metering_systems")
@@ -32,3 +35,14 @@ def cross_check(workspace: Workspace, changes: Sequence[Change], faulty_ids: Seq
     stored.fleet.faulty_ids = frozenset(faulty_ids)
     assemble(records, stored.fleet, StoredMeters(workspace.store, {}), BmData.empty(), report)
     return report
+
+
+def orphans(workspace: Workspace, after: StoredRecords) -> list[str]:
+    parts, loads = schema.parts, set(loads_in_force(workspace))
+    with workspace.read() as db:
+        rows = db.execute(select(parts.c.load, parts.c.unit_id).where(parts.c.kind == "metering").distinct())
+        return [
+            f"Load {load} has metering for {unit_id}, which is not registered."
+            for load, unit_id in sorted(map(tuple, rows))
+            if load in loads and unit_id not in after.fleet.versions
+        ]

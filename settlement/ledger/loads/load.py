@@ -8,11 +8,13 @@ from pathlib import Path
 from sqlalchemy import Connection, select
 
 from market.calendar.days import Month
-from market.problems import Report
+from market.problems import Report, Source, bad_input
 from market.progress import Progress, no_progress
 from market.register.units import Fleet
+from market.tables.files import InputFile
 from metering.bm.owners import tenures
 from settlement.inputs.batch import Batch, input_files, read_batch
+from settlement.inputs.records import Records
 from settlement.ledger.evidence.bm import by_unit
 from settlement.ledger.evidence.records import StoredRecords, store_records
 from settlement.ledger.loads import repeats
@@ -20,8 +22,9 @@ from settlement.ledger.loads.affected import issued_months_affected
 from settlement.ledger.loads.bids import with_each_bid
 from settlement.ledger.loads.bulk import store_bm, store_readings
 from settlement.ledger.loads.changes import Change, record_changes, store_changes
-from settlement.ledger.loads.checks import cross_check
+from settlement.ledger.loads.checks import cross_check, orphans
 from settlement.ledger.loads.history import LoadedFile, loads_in_force
+from settlement.ledger.loads.replacing import Replacement, removals, with_advice
 from settlement.ledger.stamps import stamp
 from settlement.ledger.storage import schema
 from settlement.ledger.storage.codec import as_json
@@ -46,23 +49,28 @@ def load_files(
     *,
     by: str | None = None,
     progress: Progress = no_progress,
+    replacing: bool = False,
 ) -> Loaded:
-    """Raises InputError, with every problem, if the files are faulty or disagree with what is stored."""
+    """Raises InputError, with every problem, if the files are faulty or disagree with what is stored.
+
+    With `replacing`, the records that a file had when it was loaded before, and now lacks, are withdrawn.
+    """
     report, timezone = Report(), str(zone or "")
     progress("Hashing files", 0, 1)
     arrivals = repeats.hashed(input_files(paths, report), report)
     with workspace.write() as db:
-        new, old = repeats.set_repeats_apart(workspace, arrivals)
-        repeats.check_zone(old, timezone, bool(new), report)
         earlier = loads_in_force(workspace)
         before = StoredRecords(db, earlier)
-        known = [unit for versions in before.fleet.versions.values() for unit in versions]
-        batch = read_batch([arrival.file for arrival in new], report, zone, known, progress)
+        replacement = Replacement(workspace, before, arrivals if replacing else (), report)
+        new, old = replacement.sort(*repeats.set_repeats_apart(workspace, arrivals))
+        repeats.check_zone(old, timezone, bool(new), report)
+        batch, lacking = _read([arrival.file for arrival in new], before, replacement, zone, report, progress)
         again = list(repeats.read_for_new_bm_units(workspace, old, batch.fleet, report))
         repeats.check_unchanged(arrivals, report)
         files = [
             *(arrival.as_loaded() for arrival in new),
             *(file for found in again for file in found.files),
+            *replacement.files_read_again(lacking),
         ]
         names = {file.name for file in files}
         repeated = {r.arrival.file.name: r.load.number for r in old if r.arrival.file.name not in names}
@@ -70,14 +78,16 @@ def load_files(
             report.raise_problems()
             return Loaded(None, repeated=repeated, notes=report.notes)
 
-        batch = replace(batch, records=with_each_bid(batch, before, report))
-        repeats.note_rows_left_out(workspace, names, batch.records, report)
+        if not replacing:
+            repeats.note_rows_left_out(workspace, names, batch.records, report)
         _note_new_bm_ids(db, before.fleet, batch.fleet, report)
         number = begin_load(db, "files", by, timezone=timezone, bm_tenures=as_json(tenures(batch.fleet)))
         insert_rows(db, schema.load_files, [file._asdict() | {"load": number} for file in files])
         progress("Checking against the workspace", 0, 1)
-        changes = _store_checked(workspace, number, batch, before, sorted(names), report)
+        changes = _store_checked(workspace, number, batch, lacking, before, sorted(names), report)
         changes += store_readings(workspace, number, earlier, batch.meters, progress)
+        if lacking.units:
+            _check_units_can_go(workspace, lacking.units[0].source)
         progress("Storing BM unit data", 0, 1)
         for rank, units in [
             *((found.rank, found.units) for found in again),
@@ -89,6 +99,34 @@ def load_files(
     return Loaded(number, changes, affected, files, repeated, report.notes)
 
 
+def _read(
+    files: Sequence[InputFile],
+    before: StoredRecords,
+    replacement: Replacement,
+    zone: tzinfo | None,
+    report: Report,
+    progress: Progress,
+) -> tuple[Batch, Records]:
+    """What to store, and what to withdraw."""
+    known, own_report = [unit for versions in before.fleet.versions.values() for unit in versions], Report()
+    batch = read_batch(files, own_report, zone, known, progress)
+    if (lacking := replacement.lacking(batch.records)).units:  # the register decides how the rest is read
+        own_report = Report()
+        batch = read_batch(files, own_report, zone, replacement.units_without(known, lacking), progress)
+    report.merge(own_report)
+    records = with_each_bid(batch, before, report)
+    # A row that could not be read is not one that was deleted.
+    return replace(batch, records=records), Records() if report.problems else replacement.lacking(records)
+
+
+def _check_units_can_go(workspace: Workspace, source: Source) -> None:
+    with workspace.read() as db:
+        found = orphans(workspace, StoredRecords(db, loads_in_force(workspace)))
+    if found:
+        cause = f"the file now lacks a unit that other loads rest on. {found[0].removesuffix('.')}"
+        raise bad_input(cause, "Keep the unit, or retract that load first", Source(source.file))
+
+
 def begin_load(db: Connection, kind: str, by: str | None, **columns: object) -> int:
     number = next_number(db, schema.loads)
     usual = {"number": number, "kind": kind, "reason": "", "timezone": "", "bm_tenures": "[]"}
@@ -97,13 +135,21 @@ def begin_load(db: Connection, kind: str, by: str | None, **columns: object) -> 
 
 
 def _store_checked(
-    workspace: Workspace, load: int, batch: Batch, before: StoredRecords, names: Sequence[str], report: Report
+    workspace: Workspace,
+    load: int,
+    batch: Batch,
+    lacking: Records,
+    before: StoredRecords,
+    names: Sequence[str],
+    report: Report,
 ) -> list[Change]:
     changes = record_changes(batch.records, before)
     with workspace.write() as db:
         store_records(db, load, batch.records)
+        store_records(db, load, lacking, withdrawn=True)
+        changes += removals(lacking, before, StoredRecords(db, loads_in_force(workspace)), report)
     checked = cross_check(workspace, changes, sorted(batch.fleet.faulty_ids))
-    report.add(*checked.problems)
+    report.add(*with_advice(workspace, load, checked.problems))
     report.raise_problems()
     for note in checked.notes:
         if note.startswith(tuple(names)):  # the rest were said when their own files were loaded

@@ -19,6 +19,7 @@ from settlement.inputs.records import Records
 from settlement.ledger.evidence.bm import by_unit, under_same_id
 from settlement.ledger.evidence.case import tenures_at
 from settlement.ledger.evidence.records import records_of_load
+from settlement.ledger.evidence.versions import identity
 from settlement.ledger.loads.history import Load, LoadedFile, list_loads
 from settlement.ledger.workspace import Workspace
 
@@ -115,20 +116,20 @@ def note_rows_left_out(
     """Whoever deletes a row from a file and loads it again may believe that the row is gone."""
     loads = (load for load in list_loads(workspace) if load.retracted_by is None)
     last_in = {file.name: load.number for load in loads for file in load.files if file.name in names}
-    keys = {(kind, record.key) for kind, rows in records.tables().items() for record in rows}
+    keys = {(kind, identity(record)) for kind, rows in records.tables().items() for record in rows}
     for number in sorted(set(last_in.values())) if keys else ():
         with workspace.read() as db:
-            earlier = records_of_load(db, number)
+            earlier = records_of_load(db, number, withdrawn=False)
         for kind, rows in earlier.tables().items():
             given_again = defaultdict(list)
             for record in rows:
-                given_again[record.source.file].append((kind, record.key) in keys)
+                given_again[record.source.file].append((kind, identity(record)) in keys)
             for file, found in given_again.items():
                 is_revised = any(file.startswith(name) for name, load in last_in.items() if load == number)
                 if any(found) and not all(found) and is_revised:
                     report.note(
                         f"{file}: rows that it had in load {number} and now lacks: {found.count(False):,}. "
-                        "They still stand. To remove them, retract that load."
+                        "They still stand. To remove them, load it again with `stor load --replace`."
                     )
 
 

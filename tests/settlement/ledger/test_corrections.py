@@ -1,9 +1,10 @@
 """Correcting stored records. A clean Monday of 10 MW earns £540 at £4."""
 
+import re
 from datetime import date
 
 from settlement.ledger.evidence.case import stored_case
-from tests.scenario import read_csv
+from tests.scenario import read_csv, write_rows
 from tests.settlement.ledger.books import JUNE, contents
 
 
@@ -100,3 +101,71 @@ def test_our_contracts_and_nesos_bids_correct_each_other(books):
     assert contracted(books) == {"U": 9}
     load(books, bid("B1", 0), bid("B2", 0))
     assert books.run() == {}
+
+
+def test_replacing_withdraws_a_deleted_row_and_erases_nothing(books):
+    scenario = books.scenario().ready().ready("V")
+    books.load(scenario)
+    assert books.run() == {"U": 540, "V": 540}
+    scenario.tables["contracts"].pop()
+    assert "stor load --replace" in books.load(scenario)
+    before = contents(books.workspace)
+    said = books.load(scenario, "--replace")
+    assert "contracts.csv, row 3 of load 1 is withdrawn (V, 2025-06-02)" in said
+    assert re.search(r"contracts +0 +0 +0 +1\b", said)
+    assert all(rows <= contents(books.workspace)[name] for name, rows in before.items())
+    assert books.run() == {"U": 540}
+    assert "Nothing is new" in books.load(scenario, "--replace")
+    assert books.run(JUNE, "--as-of", 2) == {"U": 540, "V": 540}
+    books.ok("retract", 3, "--reason", "V had a contract")
+    assert books.run() == {"U": 540, "V": 540}
+
+
+def test_a_file_can_be_replaced_by_its_earlier_self(books):
+    scenario = books.load_month(JUNE)
+    evening = scenario.tables["declarations"].pop()
+    books.load(scenario, "--replace")
+    assert books.run() == {"U": 300}
+    scenario.tables["declarations"].append(evening)
+    books.load(scenario, "--replace")
+    assert books.run() == {"U": 540}
+
+
+def test_replacing_takes_back_only_what_that_file_gave(books):
+    scenario = books.load_month(JUNE, U="NORTH", V="NORTH")
+    u, v = scenario.tables["contracts"]
+    late = books.file(u | {"availability_price": "5.00"}, v | {"availability_price": "5.00"})
+    books.ok("load", late)
+    write_rows(late, [v | {"availability_price": "5.00"}])
+    assert "of load 1 stands again" in books.ok("load", late, "--replace")
+    scenario.tables["contracts"].pop()
+    assert "withdrawn" not in books.load(scenario, "--replace")
+    assert books.run() == {"U": 540, "V": 675}
+
+
+def test_windows_are_corrected_together_with_their_declarations(books):
+    scenario = books.load_month(JUNE)
+    edges = {"Window 1 Start Time": "07:00", "Window 1 End Time": "14:00"}
+    edges |= {"Window 2 Start Time": "16:00", "Window 2 End Time": "22:00"}
+    windows = books.file({"Date": "2025-06-02", **edges})
+    scenario.tables["declarations"].clear()
+    folder = scenario.declare("07:00").declare("16:00").write()
+    assert "stor load --replace" in books.refused("load", folder, windows, status=2)
+    books.ok("load", folder, windows, "--replace")
+    assert books.run() == {"U": 26 * 20}
+
+
+def test_replacing_is_refused_for_another_path_or_a_unit_in_use(books):
+    scenario = books.scenario().ready().unit("V").meter("09:00", "09:01", 0, "V").unit("W")
+    books.load(scenario)
+    elsewhere = books.scenario().contract(price="5.00").write()
+    assert "replaces nothing" in books.refused("load", elsewhere, "--replace", status=2)
+    scenario.tables["units"].pop()
+    assert "is withdrawn (W)" in books.load(scenario, "--replace")
+    scenario.tables["units"].pop()
+    assert "has metering for V" in books.refused("load", scenario.write(), "--replace", status=2)
+
+
+def test_a_retraction_says_that_repeated_files_go_too(books):
+    books.load_month(JUNE)
+    assert "passed over as repeats" in books.ok("retract", 1, "--reason", "Mistake")
