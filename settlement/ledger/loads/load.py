@@ -25,6 +25,7 @@ from settlement.ledger.loads.changes import Change, record_changes, store_change
 from settlement.ledger.loads.checks import cross_check, orphans
 from settlement.ledger.loads.history import LoadedFile, loads_in_force
 from settlement.ledger.loads.replacing import Replacement, removals, with_advice
+from settlement.ledger.loads.withdrawn import without_withdrawn
 from settlement.ledger.stamps import stamp
 from settlement.ledger.storage import schema
 from settlement.ledger.storage.codec import as_json
@@ -80,6 +81,7 @@ def load_files(
 
         if not replacing:
             repeats.note_rows_left_out(workspace, names, batch.records, report)
+        batch = replace(batch, records=without_withdrawn(db, batch.records, before, report))
         _note_new_bm_ids(db, before.fleet, batch.fleet, report)
         number = begin_load(db, "files", by, timezone=timezone, bm_tenures=as_json(tenures(batch.fleet)))
         insert_rows(db, schema.load_files, [file._asdict() | {"load": number} for file in files])

@@ -169,3 +169,15 @@ def test_replacing_is_refused_for_another_path_or_a_unit_in_use(books):
 def test_a_retraction_says_that_repeated_files_go_too(books):
     books.load_month(JUNE)
     assert "passed over as repeats" in books.ok("retract", 1, "--reason", "Mistake")
+
+
+def test_a_withdrawn_determination_stays_withdrawn_when_its_file_grows(books):
+    scenario = books.scenario().ready().determine("NOTF", "07:00")
+    books.load(scenario)
+    [reference] = re.findall(r"D-\w+", books.ok("determinations"))
+    books.ok("withdraw", reference, "--reason", "It was notified")
+    assert "withdrawn by load 2, and stays withdrawn" in books.load(scenario.determine("NOTF", "17:00"))
+    assert books.run() == {"U": 300}
+    scenario.tables["determinations"][0]["note"] = "Decided again"
+    assert "stays withdrawn" not in books.load(scenario)
+    assert books.run() == {"U": 0}
