@@ -83,6 +83,8 @@ class StoredRecords:
 
     def of(self, kind: str, days: Days = ALWAYS, units: UnitKeys = None) -> list[Any]:
         versions = self._bearing_on(kind, days, units)
+        if kind == "queries":
+            versions = self._not_completed(latest(versions))
         rows = contracts_in_force(versions) if kind == "contracts" else [row for _, row in latest(versions)]
         if kind not in MOVABLE:
             return rows
@@ -96,11 +98,8 @@ class StoredRecords:
         return Records(**{kind: self.of(kind, days, units) for kind, days in days_by_kind.items()})
 
     def called(self, kind: str, references: Iterable[str]) -> Iterator[Any]:
-        """The latest version of each instruction or bid."""
-        ordered = sorted(set(references))
-        for at in range(0, len(ordered), 5000):  # a query takes only so many parameters
-            versions = self._versions(kind, table.c.instruction_id.in_(ordered[at : at + 5000]))
-            yield from (row for _, row in latest(versions))
+        """The latest version of each record that has one of the references."""
+        return (row for _, row in self._called(kind, references))
 
     def bid_references(self) -> set[str]:
         """Those of every bid that these loads hold."""
@@ -129,6 +128,17 @@ class StoredRecords:
         """The loads that `stor withdraw` made."""
         query = select(schema.loads.c.number).where(schema.loads.c.kind == "withdrawal")
         return self._loads.intersection(self._db.scalars(query))
+
+    def _not_completed(self, queries: list[Version]) -> list[Version]:
+        """The rows of NESO's log for which no later load gives the instruction."""
+        references = filter(None, (reference_of(query) for _, query in queries))
+        given = {identity(row): load for load, row in self._called("instructions", references)}
+        return [version for version in queries if given.get(identity(version.record), 0) <= version.load]
+
+    def _called(self, kind: str, references: Iterable[str]) -> Iterator[Version]:
+        ordered = sorted(set(references))
+        for at in range(0, len(ordered), 5000):  # a query takes only so many parameters
+            yield from latest(self._versions(kind, table.c.instruction_id.in_(ordered[at : at + 5000])))
 
     def _bearing_on(self, kind: str, days: Days, units: UnitKeys) -> list[Version]:
         wanted = within(kind, days)

@@ -4,11 +4,12 @@ from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple
 
 from market.problems import Report
+from market.queries import Query
 from market.register.contracts import Contract, combine_bids
-from metering.instructions import Instruction
+from metering.instructions import Instruction, unsettled_id
 
 # The kinds that may have a reference.
-MOVABLE = ("contracts", "instructions")
+MOVABLE = ("contracts", "instructions", "queries")
 
 
 class Version(NamedTuple):
@@ -20,6 +21,8 @@ def reference_of(record: object) -> str | None:
     """The id of a record that a correction may move to another unit or day."""
     if isinstance(record, Contract):
         return f"{record.service_day} {record.bid_id}" if record.is_bid else None
+    if isinstance(record, Query):
+        return unsettled_id(record)
     return record.instruction_id if isinstance(record, Instruction) else None
 
 

@@ -181,3 +181,19 @@ def test_a_withdrawn_determination_stays_withdrawn_when_its_file_grows(books):
     scenario.tables["determinations"][0]["note"] = "Decided again"
     assert "stays withdrawn" not in books.load(scenario)
     assert books.run() == {"U": 0}
+
+
+def test_a_completed_row_of_nesos_log_loses_its_query(books):
+    books.load_month(JUNE)
+    row = {"EntryID": 7, "ServiceType": "Non-BM STOR", "AssetID": "U", "DispatchDateTimeStamp": ""}
+    row |= {"CeaseDateTimeStamp": "2025-06-02T09:20:00", "InstructionCeaseDateTime": "2025-06-02T09:25:00"}
+    load(books, row)
+    books.run()
+    assert queries(books) == ["incomplete_instruction"]
+    books.load(books.scenario().ready("V"))
+    load(books, row | {"AssetID": "V", "DispatchDateTimeStamp": "2025-06-02T08:00:00"})
+    books.run()
+    assert "incomplete_instruction" not in queries(books)
+    assert "ASDP-7" in (books.out / "segments.csv").read_text()
+    books.run(JUNE, "--as-of", 2)
+    assert queries(books) == ["incomplete_instruction"]
