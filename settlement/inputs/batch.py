@@ -39,6 +39,7 @@ class Batch:
     fleet: Fleet
     meters: Spool
     bm_table: Any  # Arrow
+    bm_files: list[InputFile]
     record_tables: list[Table]
     contract_rows: list[Contract]  # before each unit's bids are added up
 
@@ -70,9 +71,9 @@ def read_batch(
     rows, fleet = _read_rows(found.record_tables, report, zone, known_units)
     records = _one_for_each_key(rows, report)
     progress("Reading BM unit data", 0, 1)
-    bm_table = read_unrecognised(found, fleet, report)
+    bm_table, bm_files = _read_elexon(found, fleet, report)
     meters = read_metering(found.metering, fleet, report, zone, progress)
-    return Batch(records, fleet, meters, bm_table, found.record_tables, rows.contracts)
+    return Batch(records, fleet, meters, bm_table, bm_files, found.record_tables, rows.contracts)
 
 
 def sort_files(files: Sequence[InputFile], report: Report, progress: Progress = no_progress) -> Sorted:
@@ -101,6 +102,10 @@ def sort_files(files: Sequence[InputFile], report: Report, progress: Progress = 
 
 def read_unrecognised(found: Sorted, fleet: Fleet, report: Report) -> Any:
     """Elexon's data among the files that are none of our tables, as Arrow. The rest are reported."""
+    return _read_elexon(found, fleet, report)[0]
+
+
+def _read_elexon(found: Sorted, fleet: Fleet, report: Report) -> tuple[Any, list[InputFile]]:
     bm_table, not_elexon = read_bm_data(list(found.unrecognised), fleet, report)
     for file in not_elexon:
         if file.suffix == ".json":
@@ -108,7 +113,8 @@ def read_unrecognised(found: Sorted, fleet: Fleet, report: Report) -> Any:
                 Source(file.name), "", "this is not Elexon's BM unit data", "Move it out of the input"
             )
         report.merge(found.unrecognised[file])
-    return bm_table
+    others = set(not_elexon)
+    return bm_table, [file for file in found.unrecognised if file not in others]
 
 
 def read_record_tables(tables: Sequence[Table], report: Report, zone: tzinfo | None) -> tuple[Records, Fleet]:

@@ -116,6 +116,9 @@ def _read(
         own_report = Report()
         batch = read_batch(files, own_report, zone, replacement.units_without(known, lacking), progress)
     report.merge(own_report)
+    for file in () if batch.fleet.versions or batch.fleet.faulty_ids else batch.bm_files:
+        cause = "no units are registered, so none of Elexon's rows would be kept"
+        report.problem(Source(file.name), "", cause, "Load the units table first, or with it")
     records = with_each_bid(batch, before, report)
     # A row that could not be read is not one that was deleted.
     return replace(batch, records=records), Records() if report.problems else replacement.lacking(records)

@@ -5,7 +5,7 @@ from datetime import date
 
 from settlement.ledger.evidence.case import stored_case
 from tests.scenario import read_csv, write_rows
-from tests.settlement.ledger.books import JUNE, contents
+from tests.settlement.ledger.books import JUNE, contents, pn
 
 
 def bid(reference, mw, unit="U", price="4.00", day="2025-06-02"):
@@ -197,3 +197,11 @@ def test_a_completed_row_of_nesos_log_loses_its_query(books):
     assert "ASDP-7" in (books.out / "segments.csv").read_text()
     books.run(JUNE, "--as-of", 2)
     assert queries(books) == ["incomplete_instruction"]
+
+
+def test_elexons_files_are_refused_until_units_are_registered(books):
+    scenario = books.scenario().unit("A", bm_unit_id="T_A-1")
+    scenario.json["PN"] = [pn("T_A-1", 1)]
+    [file] = scenario.write().glob("*.json")
+    assert "no units are registered" in books.refused("load", file, status=2)
+    assert re.search(r"BM unit data +1\b", books.load(scenario))

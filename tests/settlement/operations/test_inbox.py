@@ -185,12 +185,22 @@ def test_a_name_that_is_used_twice_keeps_both_files():
 @pytest.mark.parametrize(("retracted", "rows"), [(False, 1), (True, 0)])
 def test_elexons_rows_are_taken_when_their_unit_follows_them(workspace, retracted, rows):
     drop("pn.json", json.dumps([line("PN", "06:00", "06:30", 0)]))
+    drop("others.csv", units("B"))
     ingest("one", 60)
     if retracted:
         retract_load(workspace, 1, "the wrong file")
     drop("units.csv", units("A", bm_unit_id="T_A-1"))
     ingest("two", 60)
     assert new_rows(workspace, "bm") == rows
+
+
+def test_an_elexon_file_waits_while_no_unit_is_registered(workspace):
+    drop("pn.json", json.dumps([line("PN", "06:00", "06:30", 0)]))
+    ingest("one", 60)
+    assert tray("waiting")[::2] == ["pn.json"]
+    drop("units.csv", units("A", bm_unit_id="T_A-1"))
+    ingest("two", 60)
+    assert (new_rows(workspace, "bm"), tray("waiting")) == (1, [])
 
 
 def test_an_early_elexon_file_that_proves_faulty_is_set_aside():
