@@ -136,7 +136,7 @@ def _show(loaded: "Loaded", what: str) -> None:
 
     say(f"Load {loaded.number}: {what}")
     counts = totals(loaded.changes)
-    outcomes = OUTCOMES[:-1] if loaded.files else OUTCOMES[-1:]
+    outcomes: tuple[str, ...] = OUTCOMES[:-1] if loaded.files else OUTCOMES[-1:]
     if loaded.files and any(count["removed"] for count in counts.values()):
         outcomes = OUTCOMES
     rows = [(table_name(kind), *(f"{count[name]:,}" for name in outcomes)) for kind, count in counts.items()]

@@ -95,7 +95,7 @@ def load_files(
             *((found.rank, found.units) for found in again),
             (number, by_unit(batch.bm_table)),
         ]:
-            changes += store_bm(workspace, number, rank, earlier, batch.fleet, units)
+            changes += store_bm(workspace, number, rank, earlier, batch.fleet, units, report)
         store_changes(db, number, changes)
         affected = issued_months_affected(workspace, changes)
     return Loaded(number, changes, affected, files, repeated, report.notes)
@@ -110,12 +110,7 @@ def _read(
     progress: Progress,
 ) -> tuple[Batch, Records]:
     """What to store, and what to withdraw."""
-    known, own_report = [unit for versions in before.fleet.versions.values() for unit in versions], Report()
-    batch = read_batch(files, own_report, zone, known, progress)
-    if (lacking := replacement.lacking(batch.records)).units:  # the register decides how the rest is read
-        own_report = Report()
-        batch = read_batch(files, own_report, zone, replacement.units_without(known, lacking), progress)
-    report.merge(own_report)
+    batch = read_batch(files, report, zone, replacement.units_that_stay(files), progress)
     for file in () if batch.fleet.versions or batch.fleet.faulty_ids else batch.bm_files:
         cause = "no units are registered, so none of Elexon's rows would be kept"
         report.problem(Source(file.name), "", cause, "Load the units table first, or with it")

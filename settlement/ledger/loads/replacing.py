@@ -7,7 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from market.problems import Problem, Report, Source
-from market.register.units import Unit
+from market.register.units import UNITS, Unit
+from market.tables.files import InputFile
+from settlement.inputs.batch import read_record_tables, sort_files
 from settlement.inputs.records import Records, with_registered_ids
 from settlement.ledger.evidence.records import StoredRecords, days_of, records_of_load
 from settlement.ledger.evidence.scope import ALWAYS
@@ -36,7 +38,7 @@ def _is_in(source: Source, name: str) -> bool:
 
 
 def _place(record: Any) -> Hashable:
-    return type(record), identity(record), record.source.file
+    return type(record).__name__, identity(record), record.source.file
 
 
 def _places(records: Iterable[Any]) -> set[Hashable]:
@@ -106,8 +108,15 @@ class Replacement:
             if arrival not in self._revised and any(_is_in(s, name) for s in sources for name in names)
         ]
 
-    def units_without(self, known: list[Unit], lacking: Records) -> list[Unit]:
-        gone = _places(lacking.units)
+    def units_that_stay(self, files: Sequence[InputFile]) -> list[Unit]:
+        """The register less what the files withdraw. It is needed first, to read their other tables by."""
+        fleet = self._before.fleet
+        known = [unit for versions in fleet.versions.values() for unit in versions]
+        if not any(isinstance(row, Unit) for row in self._rows):
+            return known
+        tables = [table for table in sort_files(files, Report()).record_tables if table.layout is UNITS]
+        given, _ = read_record_tables(tables, Report(), None)
+        gone = _places(self.lacking(Records.of(with_registered_ids(u, fleet) for u in given.units)).units)
         versions = self._before.versions_of("units", known)
         return [unit for _, unit in latest([v for v in versions if _place(v.record) not in gone])]
 

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
-from sqlalchemy import Connection, func, select
+from sqlalchemy import ColumnElement, Connection, func, select
 
 from market.calendar.days import Month, service_day_of
 from settlement.inputs.records import RECORD_TYPES
@@ -56,7 +56,7 @@ def _records(
 ) -> Iterator[tuple[str, str, Days]]:
     extent = select(records.c.unit_key, func.min(records.c.first_day), func.max(records.c.last_day))
     for kind in RECORD_TYPES.keys() - _NOT_IN_A_UNIT_DAY:
-        changed = records.c.load.in_(loads)
+        changed: ColumnElement[bool] = records.c.load.in_(loads)
         if kind in MOVABLE:  # every version, because a correction may move one elsewhere
             changed |= shares_a_reference(changed)
         query = extent.where(changed, within(kind, reach.days_of(kind, days))).group_by(records.c.unit_key)
