@@ -7,7 +7,7 @@ from typing import Any
 
 from market.problems import bad_input
 from market.tables.layout import CellError
-from market.tables.numbers import parse_number
+from market.tables.values.numbers import parse_number
 
 CHOICES = {
     "continuity": ("IANU", "CDEL"),

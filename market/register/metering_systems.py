@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from market.problems import Source
 from market.tables.layout import CellError, Column, Layout, Row, RowError
-from market.tables.numbers import parse_number
+from market.tables.values.numbers import parse_number
 
 _AS_A_NUMBER = re.compile(r"\d+([.,]\d+)+|[\d.,]+E\+\d+", re.IGNORECASE)
 

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from market.problems import NO_SOURCE, Source
 from market.tables.layout import CellError, Column, Layout, Row, RowError
-from market.tables.numbers import parse_number
+from market.tables.values.numbers import parse_number
 
 STANDARD_VAT_RATE = Decimal("0.20")
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from market.calendar.instants import LONDON
 from market.problems import Report
-from market.tables import times
 from market.tables.header import Match, fold
 from market.tables.layout import CellError, Kind, RowError
+from market.tables.values import times
 
 _MEASURE_HEADINGS = re.compile(r"(eng(ineering)?)?units?|uom|(units?of)?measure(ment)?")
 _ZONE_HEADINGS = re.compile(r"tz|(time)?zone|(utc|gmt|tz)?offset")

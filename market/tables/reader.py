@@ -8,15 +8,16 @@ from typing import Protocol, TypeVar, cast
 
 from market.calendar.instants import LONDON
 from market.problems import InputError, Report, Source, bad_input
-from market.tables import limits, numbers, times
-from market.tables.cells import parse_cell
-from market.tables.files import find_files
+from market.tables import limits
 from market.tables.header import Binding
 from market.tables.layout import CellError, Column, Kind, Layout, Row, RowError
 from market.tables.others import Qualifiers, note_unused
 from market.tables.recognise import Table, find_tables
 from market.tables.rows import data_rows
-from market.tables.text import Cells
+from market.tables.sources.files import find_files
+from market.tables.sources.text import Cells
+from market.tables.values import numbers, times
+from market.tables.values.cells import parse_cell
 
 
 class Keyed(Protocol):

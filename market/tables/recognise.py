@@ -7,10 +7,11 @@ from itertools import islice
 from typing import NamedTuple
 
 from market.problems import InputError, Report, Source
-from market.tables import limits, text, workbook
-from market.tables.files import InputFile
+from market.tables import limits
 from market.tables.header import Match, doubtful_headings, match_header
 from market.tables.layout import Kind, Layout
+from market.tables.sources import text, workbook
+from market.tables.sources.files import InputFile
 
 # Files that people keep beside their data. Any other file that is not recognised is a problem.
 _DOCUMENTS = {".md", ".pdf", ".doc", ".docx", ".png", ".jpg", ".jpeg", ".svg", ".html", ".eml", ".msg"}

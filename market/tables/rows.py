@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterable, Iterator
 
 from market.problems import Report, Source
-from market.tables import numbers
 from market.tables.header import fold
 from market.tables.others import cells_at
 from market.tables.recognise import Table
-from market.tables.text import Cells, UnendedRow
+from market.tables.sources.text import Cells, UnendedRow
+from market.tables.values import numbers
 
 _DIGIT = re.compile(r"\d")
 _SPLIT_NUMBER = re.compile(r"(^|,)-?£?\d+,\d[\d.]*(,|$)")

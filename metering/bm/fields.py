@@ -6,9 +6,10 @@ from datetime import UTC, datetime
 from market.calendar.days import YEARS
 from market.calendar.instants import from_datetime
 from market.money import round_half_up
-from market.tables import limits, numbers, times
+from market.tables import limits
 from market.tables.layout import CellError
-from market.tables.numbers import NumberStyle
+from market.tables.values import numbers, times
+from market.tables.values.numbers import NumberStyle
 from metering.bm.schema import RUNS, SCALE
 
 # No MW, MWh or count of minutes comes near this. Below it, a float times SCALE rounds to the exact figure.

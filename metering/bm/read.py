@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from market.problems import InputError, Report
 from market.register.units import Fleet
-from market.tables.files import InputFile
+from market.tables.sources.files import InputFile
 from metering.bm.forms import csv_files, json_files, legacy_files
 from metering.bm.forms.batch import Batch
 from metering.bm.owners import Owners

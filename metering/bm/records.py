@@ -10,7 +10,7 @@ from market.calendar.instants import DAY, iso, london_time
 from market.calendar.periods import PERIOD
 from market.problems import Report, Source
 from market.tables.layout import CellError
-from market.tables.numbers import NumberStyle, is_missing
+from market.tables.values.numbers import NumberStyle, is_missing
 from metering.bm import fields
 from metering.bm.forms.batch import Batch, distinct
 from metering.bm.schema import NULL, RATES, SETTINGS, Block, Ints, Mask

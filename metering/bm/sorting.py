@@ -7,7 +7,7 @@ from pathlib import PurePath
 import numpy as np
 
 from market.problems import Report, Source
-from market.tables.numbers import is_missing
+from market.tables.values.numbers import is_missing
 from metering.bm.forms.batch import ID_FIELDS, Batch, Raw, distinct
 from metering.bm.owners import Owners, folded
 from metering.bm.records import parse_rows

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from market.problems import Problem, Source
 from market.tables.header import fold
 from market.tables.others import cells_at
-from market.tables.times import date_part
+from market.tables.values.times import date_part
 from metering.meter.columns import NOTHING, Fault, tell, walls_of, watts_of
 from metering.meter.layouts import Shape
 from metering.meter.local_time import to_utc

@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 from market.calendar.days import YEARS
 from market.calendar.instants import SECOND
 from market.problems import LISTED_PER_FILE
-from market.tables import numbers, times
-from market.tables.cells import check_saved
 from market.tables.layout import CellError
+from market.tables.values import numbers, times
+from market.tables.values.cells import check_saved
 from metering.meter.layouts import Shape
 from metering.meter.series import WATTS_PER_MW, Ints
 

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 from market.problems import Source, bad_input
 from market.register.units import Fleet
-from market.tables import numbers, times
-from market.tables.cells import plain_text
 from market.tables.header import Heading, fold
 from market.tables.layout import Column, Kind, Layout
 from market.tables.others import Qualifiers, cells_at, unheaded
 from market.tables.recognise import Table
+from market.tables.values import numbers, times
+from market.tables.values.cells import plain_text
 
 _TIME = Column("time", Kind.TIME, aliases=("timestamp", "date time"))
 _NOT_UNITS = {"unitid", "mw", "kw", "dataset", "bmunit", "nationalgridbmunit", "unit"}

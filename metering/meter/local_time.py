@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from market.calendar.instants import DAY, MINUTE, iso, offsets_at
 from market.problems import LISTED_PER_FILE
 from market.tables.layout import CellError
-from market.tables.times import clock_change_error
+from market.tables.values.times import clock_change_error
 from metering.meter.columns import NOTHING, Fault, Walls
 from metering.meter.series import Ints
 

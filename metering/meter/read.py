@@ -14,11 +14,11 @@ from market.problems import InputError, Report, Source
 from market.progress import Progress, no_progress
 from market.register.units import Fleet
 from market.tables import limits
-from market.tables.cells import check_saved, plain_text
-from market.tables.files import InputFile
 from market.tables.layout import CellError
 from market.tables.others import note_unused
 from market.tables.recognise import Table
+from market.tables.sources.files import InputFile
+from market.tables.values.cells import check_saved, plain_text
 from metering.meter.chunks import Chunk, Job
 from metering.meter.columns import NOTHING
 from metering.meter.forms.parquet import parquet_jobs, too_many_rows

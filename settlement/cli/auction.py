@@ -141,14 +141,14 @@ def example(
 
 
 def _request(bids: Path, out: Path, day: str | None, seed: int, audit: bool) -> "Request":
-    from market.tables.times import parse_date
+    from market.tables.values.times import parse_date
     from settlement.auctioning import Request
 
     return Request(bids, out, None if day is None else _parsed("--day", day, parse_date), seed, audit)
 
 
 def _amount(flag: str, text: str) -> Decimal:
-    from market.tables.numbers import parse_number
+    from market.tables.values.numbers import parse_number
 
     if (amount := _parsed(flag, text, parse_number)) < 0:
         raise bad_input(f"{flag}: {text} is below zero", "Give 0 or more")

@@ -123,7 +123,7 @@ def eac_units(
     from auctions.eac.registration.register import direction_of, read_register
     from market.money import plain
     from market.tables.layout import CellError
-    from market.tables.times import parse_day
+    from market.tables.values.times import parse_day
 
     try:
         service_day = parse_day(day)

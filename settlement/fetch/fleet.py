@@ -6,10 +6,10 @@ from typing import cast
 
 from market.problems import Report, bad_input
 from market.register.units import UNITS, Fleet, Unit
-from market.tables.files import find_files
 from market.tables.layout import Column, Layout
 from market.tables.reader import read_records, unique
 from market.tables.recognise import find_tables
+from market.tables.sources.files import find_files
 
 # Enough to know that a table is meant as units, so that a fault in its header is not passed over.
 _MEANT_AS_UNITS: tuple[Layout[object], ...] = (

@@ -12,7 +12,7 @@ from market.calendar.instants import Instant
 from market.calendar.periods import PERIOD
 from market.calendar.spans import Span, moment
 from market.tables.layout import CellError
-from market.tables.times import parse_instant
+from market.tables.values.times import parse_instant
 from metering.bm.owners import folded
 
 

@@ -10,9 +10,9 @@ from market.problems import Report, Source
 from market.progress import Progress, no_progress
 from market.register.contracts import AUCTION_RESULTS, Contract, combine_bids
 from market.register.units import UNITS, Fleet, Unit
-from market.tables.files import InputFile, find_files
 from market.tables.reader import Texts, read_records, unique
 from market.tables.recognise import Table, find_tables
+from market.tables.sources.files import InputFile, find_files
 from metering.bm.read import read_bm_data
 from metering.instructions import ASDP_LOG
 from metering.meter.layouts import LONG, WIDE

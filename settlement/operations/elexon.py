@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 from market.calendar.days import Month
 from market.problems import Report
-from market.tables.files import find_files
+from market.tables.sources.files import find_files
 from settlement.fetch.elexon import fetch_elexon
 from settlement.fetch.folder import write_whole
 from settlement.fetch.plan import parts_for

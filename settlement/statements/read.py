@@ -12,12 +12,13 @@ from zlib import error as zlib_error
 
 from market.money import to_pence
 from market.problems import InputError, Report, Source, bad_input
-from market.tables import limits, workbook
-from market.tables.files import InputFile
+from market.tables import limits
 from market.tables.header import match_header
 from market.tables.layout import Column, Kind, Layout, Row, RowError
 from market.tables.reader import read_records
 from market.tables.recognise import Sheet, Table
+from market.tables.sources import workbook
+from market.tables.sources.files import InputFile
 from settlement.statements.excel.text import from_cell_text
 
 # Sheets' names survive being saved again by any spreadsheet, which a document property may not.

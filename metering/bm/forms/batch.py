@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from market.tables.numbers import POINT, NumberStyle
+from market.tables.values.numbers import POINT, NumberStyle
 from metering.bm.schema import Ints
 
 H = TypeVar("H", bound=Hashable)

@@ -11,12 +11,13 @@ from operator import itemgetter
 import numpy as np
 
 from market.problems import Report
-from market.tables import numbers, workbook
-from market.tables.files import InputFile
 from market.tables.header import fold
 from market.tables.layout import Column, Layout
 from market.tables.recognise import Table, find_tables
 from market.tables.rows import data_rows
+from market.tables.sources import workbook
+from market.tables.sources.files import InputFile
+from market.tables.values import numbers
 from metering.bm.forms.batch import FIELDS, ID_FIELDS, Batch
 
 _BATCH_ROWS = 100_000

@@ -10,7 +10,7 @@ import msgspec
 import numpy as np
 
 from market.problems import InputError, Source, bad_input
-from market.tables.files import InputFile
+from market.tables.sources.files import InputFile
 from metering.bm.forms.batch import FIELDS, Batch, Raw
 
 SUFFIXES = (".json", ".jsonl", ".ndjson")

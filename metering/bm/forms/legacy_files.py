@@ -8,8 +8,10 @@ from operator import itemgetter
 import numpy as np
 
 from market.problems import Report, Source
-from market.tables import limits, numbers, text
-from market.tables.files import InputFile
+from market.tables import limits
+from market.tables.sources import text
+from market.tables.sources.files import InputFile
+from market.tables.values import numbers
 from metering.bm.forms.batch import Batch
 
 _OPENING = re.compile(rb'(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[\s,;]*"?HDR"? *([,;\t|])')

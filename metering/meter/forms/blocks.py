@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from market.tables import limits, text
+from market.tables import limits
 from market.tables.recognise import Table
+from market.tables.sources import text
 
 BLOCK_BYTES = 24 * limits.MIB
 # Small enough to be checked while it is in the processor's cache.

@@ -13,9 +13,9 @@ import pyarrow as pa
 from market.problems import InputError, Problem, Source, bad_input
 from market.register.units import Fleet
 from market.tables import limits
-from market.tables.files import InputFile
 from market.tables.header import doubtful_headings, match_header
 from market.tables.recognise import Sheet, Table
+from market.tables.sources.files import InputFile
 from metering.meter.chunks import Job, make_chunk
 from metering.meter.layouts import LONG, WIDE, Shape, shape_of
 

@@ -12,9 +12,9 @@ import pyarrow as pa
 from pyarrow import csv
 
 from market.problems import InputError, Report
-from market.tables import text
 from market.tables.recognise import Table
 from market.tables.rows import data_rows
+from market.tables.sources import text
 from metering.meter.chunks import Chunk, Columns, Job, make_chunk
 from metering.meter.forms.blocks import Block, blocks_of
 from metering.meter.layouts import Shape

@@ -35,7 +35,7 @@ def service_day(text: str) -> date:
 def pounds_of(option: str, text: str | None) -> Decimal | None:
     from market.money import to_pence
     from market.tables.layout import CellError
-    from market.tables.numbers import parse_number
+    from market.tables.values.numbers import parse_number
 
     if text is None:
         return None

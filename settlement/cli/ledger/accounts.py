@@ -30,7 +30,7 @@ def adjust(
     from market.money import pounds
     from market.problems import bad_input
     from market.tables.layout import CellError
-    from market.tables.numbers import parse_number
+    from market.tables.values.numbers import parse_number
     from settlement.ledger.billing.manual import add_manual_adjustment
     from settlement.ledger.workspace import Workspace
 

@@ -54,7 +54,8 @@ def with_cancellations(readings: Series, blanks: Series, before: Series) -> Seri
     blanks = blanks.take(np.isin(blanks.times, before.times) & ~np.isin(blanks.times, readings.times))
     if not len(blanks.times):
         return readings
-    times, watts, rows, files = map(_joined, zip(readings[:4], blanks[:4], strict=True))
+    times, watts = _joined((readings.times, blanks.times)), _joined((readings.watts, blanks.watts))
+    rows, files = _joined((readings.rows, blanks.rows)), _joined((readings.files, blanks.files))
     return Series(times, watts, rows, files, readings.names).take(np.argsort(times, kind="stable"))
 
 

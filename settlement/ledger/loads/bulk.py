@@ -74,7 +74,7 @@ def store_bm(
     earlier: Sequence[int],
     fleet: Fleet,
     units: Iterable[tuple[str, pa.Table]],
-    report: Report | None = None,
+    report: Report,
 ) -> list[Change]:
     changes: list[Change] = []
     remarks: list[Remark] = []
@@ -87,9 +87,8 @@ def store_bm(
             starts = bm.instants(rows, "start")
             stored = before.rows(unit_id, Span(int(starts[0]), int(starts[-1]) + 1))
             changes += bm_changes(unit_id, rows, stored)
-            remarks += bm_remarks(unit_id, rows, stored) if report else ()
+            remarks += bm_remarks(unit_id, rows, stored)
         with workspace.write() as db:
             insert_rows(db, schema.parts, part_rows("bm", writer.finish()))
-    if report:
-        note_remarks(remarks, report)
+    note_remarks(remarks, report)
     return changes

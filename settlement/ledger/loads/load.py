@@ -11,7 +11,7 @@ from market.calendar.days import Month
 from market.problems import Report, Source, bad_input
 from market.progress import Progress, no_progress
 from market.register.units import Fleet
-from market.tables.files import InputFile
+from market.tables.sources.files import InputFile
 from metering.bm.owners import tenures
 from settlement.inputs.batch import Batch, input_files, read_batch
 from settlement.inputs.records import Records

@@ -12,7 +12,7 @@ import pyarrow as pa
 
 from market.problems import InputError, RefusedError, Report, Source
 from market.register.units import Fleet
-from market.tables.files import InputFile
+from market.tables.sources.files import InputFile
 from metering.bm.owners import tenures
 from settlement.inputs.batch import read_unrecognised, sort_files
 from settlement.inputs.records import Records

@@ -8,7 +8,7 @@ from typing import Any
 
 from market.problems import Problem, Report, Source
 from market.register.units import UNITS, Unit
-from market.tables.files import InputFile
+from market.tables.sources.files import InputFile
 from settlement.inputs.batch import read_record_tables, sort_files
 from settlement.inputs.records import Records, with_registered_ids
 from settlement.ledger.evidence.records import StoredRecords, days_of, records_of_load

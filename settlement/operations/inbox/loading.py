@@ -6,7 +6,7 @@ from pathlib import Path
 
 from market.calendar.instants import SECOND
 from market.problems import InputError, Problem, Report, Source, bad_input
-from market.tables.files import find_files
+from market.tables.sources.files import find_files
 from settlement.inputs.batch import sort_files
 from settlement.ledger.loads import repeats
 from settlement.ledger.loads.changes import OUTCOMES, Change, changes_between, table_name

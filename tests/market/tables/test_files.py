@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from market.problems import InputError, Report
-from market.tables.files import find_files
 from market.tables.output import file_stem, from_text, staged_output, write_csv
+from market.tables.sources.files import find_files
 from tests.market.tables.conftest import AT, HEADER, read_orders
 
 ORDER = f"{HEADER}\nA,{AT},1\n"

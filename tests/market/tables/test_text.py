@@ -5,8 +5,8 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from market.problems import Problem, Source
-from market.tables import text
-from market.tables.files import InputFile
+from market.tables.sources import text
+from market.tables.sources.files import InputFile
 from tests.market.tables.conftest import AT, HEADER, INSTANT
 
 

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from market.calendar.instants import LONDON
 from market.tables.layout import CellError
-from market.tables.numbers import parse_number, style_of
-from market.tables.times import joined, parse_instant
+from market.tables.values.numbers import parse_number, style_of
+from market.tables.values.times import joined, parse_instant
 from tests.market.tables.conftest import INSTANT
 
 

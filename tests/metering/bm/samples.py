@@ -10,8 +10,8 @@ from market.calendar.instants import from_datetime
 from market.calendar.spans import Span
 from market.problems import Report
 from market.register.units import UNITS, Fleet
-from market.tables.files import find_files
 from market.tables.reader import read_table
+from market.tables.sources.files import find_files
 from metering.bm.read import read_bm_data
 from metering.bm.store import BmData
 

@@ -5,11 +5,11 @@ import unicodedata
 from datetime import tzinfo
 from decimal import Decimal
 
-from market.tables import numbers, times
 from market.tables.header import fold
 from market.tables.layout import CellError, Column, Kind
 from market.tables.output import from_text
-from market.tables.workbook import UNSAVED_FORMULA
+from market.tables.sources.workbook import UNSAVED_FORMULA
+from market.tables.values import numbers, times
 
 _FLAGS = dict.fromkeys(("yes", "y", "true", "t", "1"), True) | dict.fromkeys(
     ("no", "n", "false", "f", "0"), False

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 
 from market.problems import InputError, Source, bad_input
 from market.tables import limits
-from market.tables.files import InputFile
+from market.tables.sources.files import InputFile
 
 DELIMITERS = (",", ";", "\t", "|")
 Cells = tuple[int, list[str]]  # a row's number and its cells

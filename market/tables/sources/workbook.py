@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from market.problems import InputError, Source, StorError, bad_input
 from market.tables import limits
-from market.tables.files import InputFile
+from market.tables.sources.files import InputFile
 
 SUFFIXES = (".xlsx", ".xlsm")
 UNSAVED_FORMULA = "\0formula"  # no text file may hold a NUL, so this cannot be anyone's data

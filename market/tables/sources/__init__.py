@@ -1,0 +1,1 @@
+"""Where rows come from: folders and archives, delimited text and workbooks."""

@@ -1,0 +1,1 @@
+"""One cell's text to its value: numbers, dates and times as people write them."""
