@@ -3,7 +3,7 @@
     python benchmarks/settlement_speed.py [--only settle,ledger,scale,year] [--repeat 3] [--scratch DIR]
 
 The floor is the time that pyarrow and `json` take merely to parse the same files, with no start-up, measured
-beside each row. Each time is the best of the repeats, and memory is sampled four times a second. Everything
+beside each row. Each time is the best of the repeats, and memory is sampled in one more. Everything
 needs about 25 GB of scratch space.
 """
 
@@ -18,6 +18,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from contextvars import ContextVar
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -26,6 +27,7 @@ from national_month import JULY_2025, write_national_month
 from pyarrow import csv
 
 MONTH = ("--month", str(JULY_2025))
+SAMPLING = ContextVar("whether to sample memory", default=True)
 Row = tuple[str, "Cost", str, str]
 
 
@@ -63,7 +65,7 @@ def stor(*arguments: object, home: Path | None = None) -> Cost:
     start, peak = time.perf_counter(), 0.0
     process = subprocess.Popen(command, stdout=subprocess.DEVNULL, env=environment | {"STOR_HOME": str(home)})
     exited = os.pidfd_open(process.pid)
-    while not select.select([exited], [], [], 0.25)[0]:
+    while not select.select([exited], [], [], 0.25 if SAMPLING.get() else None)[0]:
         peak = max(peak, memory_gb(process.pid))
     seconds = time.perf_counter() - start
     os.close(exited)
@@ -84,13 +86,17 @@ class Bench:
             os.sync()  # so that writing it back does not run on into a measurement
         return folder
 
-    def best(self, measure: Callable[[], Cost]) -> Cost:
-        costs = [measure() for _ in range(self.repeat)]
-        return Cost(min(cost.seconds for cost in costs), max(cost.gigabytes for cost in costs))
+    def rounds(self, *measures: Callable[[], Cost]) -> list[Cost]:
+        """Take turns, so that a slow spell falls on all alike. Sampling slows a run, so one round has it."""
+        taken = []
+        for number in range(self.repeat + 1):
+            SAMPLING.set(number == 0)
+            taken.append([measure() for measure in measures])
+        return [Cost(min(c.seconds for c in costs), costs[0].gigabytes) for costs in zip(*taken, strict=True)]
 
     def against_floor(self, label: str, folder: Path, measure: Callable[[], Cost], target: str) -> Row:
-        least, cost = min(floor(folder) for _ in range(self.repeat)), self.best(measure)
-        return label, cost, f"{cost.seconds / least:.1f} x the floor of {least:.1f} s", target
+        least, cost = self.rounds(lambda: Cost(floor(folder), 0), measure)
+        return label, cost, f"{cost.seconds / least.seconds:.1f} x the floor of {least.seconds:.1f} s", target
 
     def settle_files(self, folder: Path) -> Cost:
         return stor("settle", folder, *MONTH, "--out", self.out)
@@ -123,7 +129,7 @@ class Bench:
         yield self.against_floor(
             "`stor run --out`", self.month, lambda: self.fresh_run(home, "--out", self.out), ""
         )
-        again = self.best(lambda: self.corrected_run(home))
+        [again] = self.rounds(lambda: self.corrected_run(home))
         share = f"{again.seconds / full[1].seconds:.2f} of a full run"
         yield "Re-run after one unit-day is corrected", again, share, "0.2"
 
@@ -138,7 +144,9 @@ class Bench:
 
     def scale(self) -> Iterator[Row]:
         folder = self.generate("tenfold", non_bm=2000, bm=1000)
-        once, tenfold = self.best(lambda: self.settle_files(self.month)), self.settle_files(folder)
+        [once] = self.rounds(lambda: self.settle_files(self.month))
+        SAMPLING.set(True)
+        tenfold = self.settle_files(folder)
         shutil.rmtree(folder)
         yield (
             "`stor settle`, ten times the units",
@@ -159,7 +167,7 @@ class Bench:
         alone, year = self.scratch / "workspace", self.twelve_months()
         self.load(alone)
         os.sync()
-        one, twelve = (self.best(partial(self.fresh_run, home)) for home in (alone, year))
+        one, twelve = self.rounds(partial(self.fresh_run, alone), partial(self.fresh_run, year))
         yield (
             "`stor run` with twelve months stored",
             twelve,
@@ -183,7 +191,7 @@ def main() -> None:
                     f"| {label} | {cost.seconds:.1f} | {cost.gigabytes:.2f} | {measured} | {target} |",
                     flush=True,
                 )
-        print(f"| `stor --help` | {bench.best(lambda: stor('--help')).seconds:.2f} | | | 0.3 s |")
+        print(f"| `stor --help` | {bench.rounds(lambda: stor('--help'))[0].seconds:.2f} | | | 0.3 s |")
 
 
 if __name__ == "__main__":
