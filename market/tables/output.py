@@ -7,7 +7,9 @@ import shutil
 import tempfile
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -16,9 +18,11 @@ from market.tables.ownership import MARKER as MARKER
 from market.tables.ownership import Mark, fingerprint, marks_in, not_input, opener, write_marks
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_AS_THEY_ARE = {int, date, type(None)}
 _WINDOWS_DEVICES = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
 
 
+@lru_cache(maxsize=4096)  # ids repeat on every row
 def as_text(text: str) -> str:
     """Text that a spreadsheet will not run when it opens a CSV file."""
     return f"'{text}" if text.lstrip("'").startswith(_FORMULA_STARTS) else text
@@ -43,7 +47,9 @@ def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Iterable[object
         # Before Python 3.13, a cell that holds a CR is quoted only if the writer's own line end has one.
         writer = csv.writer(SimpleNamespace(write=lambda line: file.write(f"{line[:-2]}\n")))
         writer.writerow(columns)
-        writer.writerows(map(csv_cell, row) for row in rows)
+        writer.writerows(
+            [cell if type(cell) in _AS_THEY_ARE else csv_cell(cell) for cell in row] for row in rows
+        )
 
 
 def file_stem(text: str) -> str:

@@ -3,6 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from itertools import chain
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -60,7 +61,7 @@ class Meter:
         times = self.series.times
         if not len(times):
             return [Measure(0, 0)] * len(spans)
-        edges = np.array([edge for span in spans for edge in span], np.int64)
+        edges = np.fromiter(chain.from_iterable(spans), np.int64, 2 * len(spans))
         at = np.maximum(times.searchsorted(edges, "right") - 1, 0)
         held = self._held[at]
         to_come = held - np.minimum(np.maximum(edges - times[at], 0), held)

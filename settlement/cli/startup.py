@@ -1,5 +1,6 @@
 """Settings for a process that runs one command and ends."""
 
+import atexit
 import gc
 import sys
 
@@ -16,4 +17,5 @@ class _NoPandas:
 def tune_process() -> None:
     # A month is millions of small records with no cycles, which the collector would scan again and again.
     gc.set_threshold(500_000, 50, 100)
+    atexit.register(gc.freeze)  # nor need it scan them on the way out
     sys.meta_path.insert(0, _NoPandas)
