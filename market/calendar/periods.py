@@ -33,7 +33,3 @@ def settlement_period(instant: Instant) -> tuple[date, int]:
     """The settlement date and the period's number, counted from London midnight up to 46, 48 or 50."""
     day = to_datetime(instant, LONDON).date()
     return day, (instant - london_time(day)) // PERIOD + 1
-
-
-def start_of_period(settlement_date: date, number: int) -> Instant:
-    return london_time(settlement_date) + (number - 1) * PERIOD

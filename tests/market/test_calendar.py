@@ -6,7 +6,7 @@ import pytest
 
 from market.calendar.days import Month, add_business_days, service_day_of, service_day_span
 from market.calendar.instants import HOUR, LONDON, from_datetime, to_datetime
-from market.calendar.periods import settlement_period, start_of_period
+from market.calendar.periods import settlement_period
 from market.calendar.spans import Span, merged
 from market.calendar.windows import Calendar
 from market.problems import InputError
@@ -96,4 +96,3 @@ def test_period_times_are_elexons(shared, name, count):
     for row in rows:
         period = date.fromisoformat(row["settlementDate"]), row["settlementPeriod"]
         assert settlement_period(at(row["startTime"])) == period
-        assert start_of_period(*period) == at(row["startTime"])
