@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from defaults import rules
+from defaults.bm.submissions import none_all_day
 from defaults.findings import Outcome, compared, found
 from market.calendar.periods import period_span, periods_touched
 from market.calendar.spans import Span, listed
@@ -14,6 +15,7 @@ from metering.bm_timelines.unit import BmTimelines
 
 def uninstructed_export(duty: Duty, timelines: BmTimelines, limit_mwh: Number) -> Iterator[Outcome]:
     """9.2 N, CUNC: metered export above the limit in a period that no acceptance touches."""
+    stands = False
     for period in periods_touched(duty.span):
         metered = timelines.evidence.metered.get(period)
         # Most volumes are zero or a small import, and the sign is much cheaper to test than the limit.
@@ -21,6 +23,9 @@ def uninstructed_export(duty: Duty, timelines: BmTimelines, limit_mwh: Number) -
             span = period_span(period)
             if not timelines.series_touching(span):
                 yield _export(duty, span, metered, limit_mwh)
+                stands |= duty.span.covers(span)
+    if stands:
+        yield from none_all_day(duty, timelines.acceptances, "no_acceptance_data", "BOALF", "CUNC")
 
 
 def _export(duty: Duty, period: Span, metered: Metered, limit_mwh: Number) -> Outcome:

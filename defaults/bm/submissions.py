@@ -1,6 +1,7 @@
 """Rows A, B, C and M of 9.2: the MEL, PN and Bid-Offer Pair 1 that 4.6 asks for."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 from defaults import rules
 from defaults.bm.scope import Scope
@@ -21,14 +22,14 @@ def missing_mel(duty: Duty, mel: Timeline[MelLine], scope: Scope) -> Iterator[Ou
     """9.2 A, MBOD: an instant of the lead-in or the window has no MEL record at all."""
     if missing := scope.outside_recovery(gaps(mel.touching(duty.span), duty.span)):
         yield found(rules.BM_NO_DECLARATION, duty, missing, f"No MEL covers {listed(missing)}.")
-        yield from _none_all_day(duty, mel, "no_mel_data", "MEL", "MBOD")
+        yield from none_all_day(duty, mel, "no_mel_data", "MEL", "MBOD")
 
 
 def missing_pn(duty: Duty, pn: Timeline[Line], scope: Scope) -> Iterator[Outcome]:
     """9.2 C, MFPN: an instant of the lead-in or the window has no PN."""
     if missing := scope.outside_recovery(gaps(pn.touching(duty.span), duty.span)):
         yield found(rules.BM_NO_PN, duty, missing, f"No Physical Notification covers {listed(missing)}.")
-        yield from _none_all_day(duty, pn, "no_pn_data", "PN", "MFPN")
+        yield from none_all_day(duty, pn, "no_pn_data", "PN", "MFPN")
 
 
 def positive_pn(duty: Duty, pn: Timeline[Line], scope: Scope) -> Iterator[Finding]:
@@ -57,7 +58,7 @@ def offers(duty: Duty, pair_1: Timeline[Line], scope: Scope) -> Iterator[Outcome
     if not lines:
         detail = f"No period of the window, {window}, has Bid-Offer Pair 1."
         yield found(rules.BM_NO_DECLARATION, duty, [window], detail)
-        yield from _none_all_day(duty, pair_1, "no_offer_data", "Bid-Offer Pair 1", "MBOD")
+        yield from none_all_day(duty, pair_1, "no_offer_data", "Bid-Offer Pair 1", "MBOD")
         return
     if _falls_short(duty, lines, window):
         for period in duty.periods:
@@ -95,9 +96,7 @@ def _falls_short(duty: Duty, lines: Sequence[Line], span: Span) -> bool:
     return bool(gaps(lines, span)) or min(levels(lines)) < as_number(duty.mw)
 
 
-def _none_all_day(
-    duty: Duty, timeline: Timeline[Line] | Timeline[MelLine], kind: str, name: str, code: str
-) -> Iterator[Query]:
+def none_all_day(duty: Duty, timeline: Timeline[Any], kind: str, name: str, code: str) -> Iterator[Query]:
     """Absence is the default, but a whole day's absence is as likely to be a file that was not loaded."""
     if not timeline.touching(service_day_span(duty.window.service_day)):
         detail = (

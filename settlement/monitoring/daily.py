@@ -21,6 +21,7 @@ MISSING_DATA_KINDS = frozenset(
     {
         *("unmetered", "no_baseline", "no_declarations", "no_answers", "no_acknowledgements", "no_price"),
         *("incomplete_instruction", "no_mel_data", "no_pn_data", "no_offer_data", "mel_only_late"),
+        "no_acceptance_data",
         *("missing_dynamic_data", "missing_metered_volume", "delivery_without_pn", "acceptance_incomplete"),
     }
 )

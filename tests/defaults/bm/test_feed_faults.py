@@ -17,7 +17,7 @@ def test_periods_49_and_50_of_a_long_day_are_read(tmp_path):
     day = BmScenario(tmp_path, "2025-10-26").windows("10:00", "11:00", "22:00", "00:00")
     day.bm(end="2025-10-27 01:00").volumes("23:30", 2)
     assert day.json["B1610"][-1]["settlementPeriod"] == 50
-    assert settled(by_number_alone(day)) == (200, "CUNC 22:00")
+    assert settled(by_number_alone(day)) == (200, "CUNC 22:00", "no_acceptance_data")
 
 
 @pytest.mark.parametrize(("eve", "sunday", "periods"), [("10-25", "10-26", 8), ("03-29", "03-30", 4)])
@@ -30,7 +30,7 @@ def test_period_1_starts_at_london_midnight_in_summer(day):
     # Read an hour late, period 28 (13:30) would miss the morning window, and 31 (15:00) hit the evening's.
     day.bm().volumes("13:30", 2).volumes("15:00", 2)
     assert [row["settlementPeriod"] for row in day.json["B1610"][-2:]] == [28, 31]
-    assert settled(by_number_alone(day)) == (1200, "CUNC 06:30")
+    assert settled(by_number_alone(day)) == (1200, "CUNC 06:30", "no_acceptance_data")
 
 
 def test_every_message_delivered_twice_changes_nothing(day):

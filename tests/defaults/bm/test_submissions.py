@@ -150,7 +150,7 @@ def test_an_unavailable_unit_is_still_tested_for_its_pn_and_its_export(day):
     day.bm().mel("10:00", "11:00", 20).pn("10:00", "10:30", 5).pn("10:30", "11:00", None).volumes(
         "10:00", 2.5
     )
-    assert settled(day) == (1200, "CUNC 06:30", "IFPN 06:30", "MFPN 06:30")
+    assert settled(day) == (1200, "CUNC 06:30", "IFPN 06:30", "MFPN 06:30", "no_acceptance_data")
 
 
 @pytest.mark.row("9.2 N")
@@ -158,7 +158,7 @@ def test_an_unavailable_unit_is_still_tested_for_its_pn_and_its_export(day):
     ("period", "mwh", "expected"),
     [
         ("18:00", 0.05, (2700,)),
-        ("18:00", 0.051, (1500, "CUNC 16:00")),
+        ("18:00", 0.051, (1500, "CUNC 16:00", "no_acceptance_data")),
         ("18:00", -9, (2700,)),
         ("18:00", None, (2700, "missing_metered_volume")),
         ("06:00", 2, (2700, "export_at_lead_in")),
@@ -172,7 +172,11 @@ def test_export_with_no_acceptance_loses_the_window(day, period, mwh, expected):
 
 @pytest.mark.row("9.2 N")
 def test_a_period_wholly_inside_the_lead_in_is_tested_for_export(day):
-    assert settled(day.bm(response_time_min=30).volumes("06:00", 2)) == (1200, "CUNC 06:30")
+    assert settled(day.bm(response_time_min=30).volumes("06:00", 2)) == (
+        1200,
+        "CUNC 06:30",
+        "no_acceptance_data",
+    )
 
 
 @pytest.mark.row("9.2 N")
@@ -182,7 +186,9 @@ def test_an_acceptance_permits_export_in_each_period_that_it_touches(day, end, e
     assert settled(day) == expected
 
 
-@pytest.mark.parametrize(("tolerance", "expected"), [("4", (2700,)), ("3.9", (1500, "CUNC 16:00"))])
+@pytest.mark.parametrize(
+    ("tolerance", "expected"), [("4", (2700,)), ("3.9", (1500, "CUNC 16:00", "no_acceptance_data"))]
+)
 def test_the_export_limit_is_half_of_the_standby_tolerance(day, tolerance, expected):
     assert settled(day.bm().volumes("18:00", 2), standby_tolerance_mw=tolerance) == expected
 
