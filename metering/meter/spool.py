@@ -29,10 +29,10 @@ class Piece(NamedTuple):
 
 
 class _Stored(NamedTuple):
-    """A column as its first value and a step, if it goes up evenly; and otherwise as bytes in the file."""
+    """A column as its first value and its steps, which are bytes in the file unless they are all alike."""
 
     first: int
-    step: int
+    least_step: int
     offset: int = -1
     dtype: str = ""
 
@@ -47,25 +47,27 @@ class _Extent(NamedTuple):
     columns: tuple[_Stored, ...]
 
 
-def _store(column: NDArray[Any], scratch: IO[bytes], may_be_even: bool = True) -> _Stored:
-    """Writing is the slowest step after parsing, and tidy times and row numbers need none."""
-    first = int(column[0])
-    if may_be_even and len(column) > 1:
-        step = int(column[1]) - first
-        if int(column[-1]) == first + step * (len(column) - 1) and (column[1:] - column[:-1] == step).all():
-            return _Stored(first, step)
-    narrow = column.astype(np.int32)
-    column = narrow if (narrow == column).all() else np.ascontiguousarray(column)
-    stored = _Stored(first, 0, scratch.tell(), column.dtype.str)
-    scratch.write(column.data)
+def _store(column: NDArray[Any], scratch: IO[bytes]) -> _Stored:
+    """Writing is the slowest step after parsing. Steps take few bytes, and tidy times and rows need none."""
+    steps = column[1:] - column[:-1]
+    least, most = (int(steps.min()), int(steps.max())) if len(steps) else (1, 1)
+    if least == most:
+        return _Stored(int(column[0]), least)
+    narrow = steps.astype(np.min_scalar_type(-max(-least, most + 1)))  # always signed
+    stored = _Stored(int(column[0]), least, scratch.tell(), narrow.dtype.str)
+    scratch.write(narrow.data)
     return stored
 
 
-def _load(stored: _Stored, size: int, scratch: IO[bytes]) -> NDArray[Any]:
+def _load(stored: _Stored, scratch: IO[bytes], into: NDArray[Any]) -> None:
+    into[0] = stored.first
     if stored.offset < 0:
-        return np.arange(size) * stored.step + stored.first
-    scratch.seek(stored.offset)
-    return np.frombuffer(scratch.read(size * np.dtype(stored.dtype).itemsize), stored.dtype)
+        into[1:] = stored.least_step
+    else:
+        scratch.seek(stored.offset)
+        size = (len(into) - 1) * np.dtype(stored.dtype).itemsize
+        into[1:] = np.frombuffer(scratch.read(size), stored.dtype)
+    np.add.accumulate(into, out=into, dtype=into.dtype)
 
 
 class Spool:
@@ -101,9 +103,9 @@ class Spool:
         try:
             with self._path.open("ab", buffering=MIB) as scratch:
                 for unit_id, times, watts, rows in (piece for piece in pieces if len(piece.times)):
-                    values = _Stored(NOTHING, 0) if blank else _store(watts, scratch, False)
+                    values = _Stored(NOTHING, 0) if blank else _store(watts, scratch)
                     columns = _store(times, scratch), values, _store(rows, scratch)
-                    ordered = columns[0].step > 0 or bool((times[1:] > times[:-1]).all())
+                    ordered = columns[0].least_step > 0
                     first, last = (times[0], times[-1]) if ordered else (times.min(), times.max())
                     extent = _Extent(int(first), int(last), ordered, len(times), number, rows_before, columns)
                     (self._blanks if blank else self._extents)[unit_id].append(extent)
@@ -136,7 +138,7 @@ class Spool:
             for extent in extents:
                 part = slice(start, start + extent.size)
                 for column, stored in zip(columns, extent.columns, strict=True):
-                    column[part] = _load(stored, extent.size, scratch)
+                    _load(stored, scratch, column[part])
                 rows[part] += extent.rows_before
                 files[part] = extent.file
                 start = part.stop
