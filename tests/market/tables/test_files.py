@@ -2,6 +2,7 @@ import csv
 import gzip
 import shutil
 import zipfile
+from datetime import date
 from decimal import Decimal
 from pathlib import Path
 
@@ -141,3 +142,17 @@ def test_ids_cannot_steer_or_share_a_file_name():
     assert len({stem.lower() for stem in stems}) == len(ids)
     assert all(Path(stem).stem == stem and stem[0].isalnum() and len(stem) < 80 for stem in stems)
     assert stems[0] == "NORTH"
+
+
+def test_a_long_table_is_written_whole_with_each_cell_in_its_own_form(tmp_path):
+    cells = [
+        (("=A", date(2025, 6, 2), True, Decimal("1.0"), 1, None), "'=A,2025-06-02,true,1.0,1,"),
+        (("a,b", date(2025, 6, 3), False, Decimal("1.00"), True, -1), '"a,b",2025-06-03,false,1.00,true,-1'),
+        (("", date(2025, 6, 2), True, Decimal("-1E+2"), "-1", 0), ",2025-06-02,true,-100,'-1,0"),
+    ] * 2000
+    write_csv(tmp_path / "t.csv", "abcdef", (row for row, _ in cells))
+    assert (tmp_path / "t.csv").read_bytes().decode().split("\n") == [
+        "a,b,c,d,e,f",
+        *(t for _, t in cells),
+        "",
+    ]
