@@ -30,9 +30,7 @@ def check_saved(text: str) -> None:
 def parse_cell(text: str, column: Column, style: numbers.NumberStyle, zone: tzinfo, kilo: bool) -> object:
     check_saved(text)
     may_be_empty = column.optional or column.may_be_empty
-    # "NA" could be a real id, so required text is taken at its word.
-    is_word = column.kind is Kind.TEXT and not may_be_empty and text != "#N/A"
-    if not text or (numbers.is_missing(text) and not is_word):
+    if _is_empty(text, column.kind, may_be_empty):
         if may_be_empty:
             return None
         raise CellError(
@@ -49,6 +47,13 @@ def parse_cell(text: str, column: Column, style: numbers.NumberStyle, zone: tzin
     if column.kind is Kind.CLOCK:
         return times.parse_time_of_day(text)
     return _word(text, column)
+
+
+def _is_empty(text: str, kind: Kind, may_be_empty: bool) -> bool:
+    if kind is not Kind.TEXT:
+        return numbers.is_missing(text)
+    # "NA" could be a real id, so required text is taken at its word, unless a program wrote it for a gap.
+    return text in ("", "#N/A", "nan", "NaN", "<NA>") or (may_be_empty and numbers.is_missing(text))
 
 
 def plain_text(text: str) -> str:
