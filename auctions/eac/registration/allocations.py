@@ -51,10 +51,24 @@ def shares_by_day(
             _refuse(allocation, f"6.1: the asset was not pre-qualified when it was sent, {sent}", report)
         else:
             batches[day].update({Slot(*allocation.key[:2], product): allocation for product in products})
-    history, shares = {}, Shares()
+    history, shares, taken_up = {}, Shares(), Shares()
     for day in sorted(batches):
-        shares = history[day] = _amended(shares, batches[day], day, assets, report)
+        batch = _not_overtaken(batches[day], taken_up, report)
+        shares, allowed = _amended(shares, batch, day, assets, report)
+        history[day] = shares
+        taken_up |= allowed
     return history
+
+
+def _not_overtaken(batch: Shares, taken_up: Shares, report: Report) -> Shares:
+    """An allocation that was sent later, but took effect sooner, is still the participant's last word."""
+    kept = {}
+    for slot, allocation in batch.items():
+        if slot in taken_up and (later := taken_up[slot]).submitted_at > allocation.submitted_at:
+            report.note(f"{allocation.source}: its share of {slot.product} is replaced by {later.source}")
+        else:
+            kept[slot] = allocation
+    return kept
 
 
 def still_standing(shares: Shares, day: date, assets: Mapping[str, Asset]) -> Shares:
@@ -67,8 +81,13 @@ def still_standing(shares: Shares, day: date, assets: Mapping[str, Asset]) -> Sh
     }
 
 
-def _amended(before: Shares, batch: Shares, day: date, assets: Mapping[str, Asset], report: Report) -> Shares:
-    """A week's changes are judged together, so an asset can move between units in one week."""
+def _amended(
+    before: Shares, batch: Shares, day: date, assets: Mapping[str, Asset], report: Report
+) -> tuple[Shares, Shares]:
+    """The shares after a week's changes, and the changes allowed.
+
+    They are judged together, so an asset can move between units in one week.
+    """
     before, batch = still_standing(before, day, assets), dict(batch)
     while True:
         after = still_standing(before | batch, day, assets)
@@ -80,7 +99,7 @@ def _amended(before: Shares, batch: Shares, day: date, assets: Mapping[str, Asse
         ]
         faults = dict(_mixed_units(after, raised, before, assets)) or dict(_over_allocated(after, raised))
         if not faults:
-            return after
+            return after, batch
         for slot, fault in faults.items():
             _refuse(batch.pop(slot), fault, report)
 

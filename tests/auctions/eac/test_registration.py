@@ -150,3 +150,10 @@ def test_a_deregistered_participant_is_out_until_it_registers_again(register, or
     orders.basket(parent(1, DCL=1), unit="U")
     orders.buy("DCL", 1, 5)
     assert orders.clear(registration=[folder]).codes == [code]
+
+
+@pytest.mark.parametrize(("share", "held"), [(25, {"U": {"DCL": 10}}), (0, {}), (101, {"U": {"DCL": 40}})])
+def test_a_later_allocation_that_starts_sooner_replaces_an_earlier_one_unless_refused(register, share, held):
+    folder = register(f"U,A,,100,{MONDAY},", f"U,A,,{share},2026-09-15 09:00,2026-09-17")
+    units, notes = capacities(folder)
+    assert (units, "is replaced by" in notes) == (held, share != 101)
