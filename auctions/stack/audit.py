@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-from auctions.stack.model import Award, Bid, BuyCurve, Cleared, Published, Step, mw_text, price_text
+from auctions.stack.model import Award, Bid, BuyCurve, Cleared, Code, Published, Step, mw_text, price_text
 
 
 class Difference(NamedTuple):
@@ -38,7 +38,12 @@ def _compare(award: Award, published: Published, cleared: Cleared) -> Iterator[D
             reason += f". The published code is {published.code}"
         yield Difference(bid, "accepted_mw", published.accepted_mw, award.accepted_mw, reason)
     if award.price_paid is None:
-        if same_mw and published.code is not None and published.code != award.code:
+        if (
+            same_mw
+            and published.code is not None
+            and published.code != award.code
+            and not _by_luck(award, published, cleared)
+        ):
             yield Difference(bid, "code", published.code, award.code and int(award.code), award.reason)
         return
     if (
@@ -52,3 +57,14 @@ def _compare(award: Award, published: Published, cleared: Cleared) -> Iterator[D
     if same_mw and published.cost_gbp is not None and published.cost_gbp != award.cost_gbp:
         working = f"{mw_text(award.accepted_mw)} x {price_text(award.price_paid)} x {cleared.hours} hours"
         yield Difference(bid, "cost_gbp", published.cost_gbp, award.cost_gbp, working)
+
+
+def _by_luck(award: Award, published: Published, cleared: Cleared) -> bool:
+    """A loser that finds the requirement met might have met another limit first, with a better draw."""
+    bid = award.bid
+    if bid.rank is not None or award.code != Code.REQUIREMENT_MET:
+        return False
+    rivals = [other for other in cleared.awards if other.accepted_mw and other.bid.price == bid.price]
+    if published.code == Code.NO_RTM_LIMIT:
+        return bool(rivals) and not bid.rtm
+    return bool(rivals) and published.code == Code.UNECONOMIC and len(cleared.curve.steps) > 1

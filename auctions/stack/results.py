@@ -17,6 +17,7 @@ Cells = tuple[object, ...]
 AWARD_COLUMNS = (
     *("bid_id", "accepted_mw", "price_paid", "code", "reason"),
     *("service_day", "block", "unit_id", "mw", "min_mw", "price", "rank", "marginal", "cost_gbp"),
+    "submitted_at",
 )
 DIFFERENCE_COLUMNS = (
     "service_day",
@@ -40,6 +41,7 @@ def award_rows(auctions: Sequence[Cleared]) -> Iterator[Cells]:
                 *(bid.bid_id, _mw(award.accepted_mw), award.price_paid, award.code, award.reason),
                 *(*cleared.lot, bid.unit_id, _mw(bid.mw), _mw(bid.min_mw), _price(bid.price)),
                 *(award.rank, cleared.is_marginal(award), award.cost_gbp),
+                None if bid.submitted_at is None else iso(bid.submitted_at),
             )
 
 

@@ -7,13 +7,19 @@ from auctions.stack.model import UNLIMITED, Bid, Lot, Published
 from market.tables.layout import Column, Kind, Layout, Row, RowError
 
 BLOCK = Column("block", Kind.WHOLE, at_least=1)
-SERVICE_DAY = Column("service_day", Kind.DAY, optional=True)
+# An optional column that went unrecognised would change the awards, so its everyday names are known too.
+SERVICE_DAY = Column(
+    "service_day",
+    Kind.DAY,
+    optional=True,
+    aliases=("service_date", "delivery_day", "delivery_date", "efa_date", "day", "date"),
+)
 
 _SHARED = (
     Column("bid_id"),
-    Column("unit_id", optional=True),
+    Column("unit_id", optional=True, aliases=("unit",)),
     Column("mw", Kind.NUMBER),
-    Column("min_mw", Kind.NUMBER, optional=True),
+    Column("min_mw", Kind.NUMBER, optional=True, aliases=("minimum_mw", "minimum_acceptable_mw", "minimum")),
     Column("price", Kind.NUMBER, may_be_empty=True),
     Column("rank", Kind.WHOLE, optional=True, at_least=0),
     SERVICE_DAY,

@@ -7,6 +7,7 @@ from datetime import date
 from pathlib import Path
 
 from auctions.stack.model import Bid, BuyCurve, Lot
+from auctions.unit_ids import respellings
 from market.problems import Report, Source, bad_input
 from market.tables.reader import unique
 
@@ -18,7 +19,7 @@ def make_book(bids: Sequence[Bid], curves: Curves, day: date | None, path: Path,
     """The bids of each auction, in order of time. `day` picks one day, and dates any bid that has none."""
     default_day = day or _implied_day(bids, curves, report)
     book: defaultdict[Lot, list[Bid]] = defaultdict(list)
-    for bid in unique((_dated(bid, default_day) for bid in bids), report):
+    for bid in unique((_dated(bid, default_day) for bid in _with_one_spelling(bids, report)), report):
         if day and bid.lot.day != day:
             report.passed_over(bid.source.file, f"a bid for a day other than {day}")
         else:
@@ -51,6 +52,11 @@ def curves_for(book: Book, curves: Curves, report: Report) -> dict[Lot, BuyCurve
             remedy = "Add it to the buy file, with 0 MW if nothing is wanted"
             report.problem(bids[0].source, "", f"there is no buy order for {lot}", remedy)
     return found
+
+
+def _with_one_spelling(bids: Sequence[Bid], report: Report) -> list[Bid]:
+    names = respellings((bid.unit_id for bid in bids), report)
+    return [replace(bid, unit_id=names[bid.unit_id]) if bid.unit_id in names else bid for bid in bids]
 
 
 def _dated(bid: Bid, day: date | None) -> Bid:

@@ -1,6 +1,8 @@
 import csv
 from decimal import Decimal
 
+import pytest
+
 RESULTS = (
     "Tender Submission ID,Service Delivery From,Unit ID,Tendered MW,Minimum Acceptable MW,Contracted MW,"
     "Tendered Availability Price,Market Clearing Price,Status"
@@ -71,3 +73,20 @@ def test_the_real_masterdata(auction, shared):
     assert (len(costs), len(accepted)) == (3662, 3127)
     assert all(Decimal(costs[row["Unique bid number"]]) == Decimal(row["Total Cost"]) for row in accepted)
     assert run.column(*FOUND) == ["20210404 GBND-2 accepted_mw 0 2"]
+
+
+@pytest.mark.parametrize(("price", "found"), [(1, []), (2, ["B code 3 2"])])
+def test_a_code_that_another_draw_would_give_is_no_difference(auction, price, found):
+    # In the order A, B, C, B fits the 25 MW but takes no-RTM to 20. After C, it does not fit at all.
+    bids = f"bid_id,mw,price,rtm,accepted_mw,code / A,10,1,no,10, / B,10,{price},no,0,3 / C,6,1,no,6,"
+    run = auction("dc", bids, "--audit", "--requirement", "25", "--max-price", "5", "--no-rtm-limit", "16")
+    assert run.column(*FOUND) == found
+
+
+def test_our_own_awards_pass_when_a_bid_came_late(auction, tmp_path):
+    header = "service_day,block,bid_id,mw,price,submitted_at"
+    bids = f"{header} / 2025-06-06,1,A,5,1,2025-06-05 12:01 / 2025-06-06,1,B,5,2,2025-06-05 12:00"
+    run = auction("ffr", bids, buy="block,mw,price / 1,9,9")
+    assert run.awards("accepted_mw") == {"A": "0", "B": "5"}
+    awards = (run.folder / "awards.csv").rename(tmp_path / "published.csv")
+    assert auction("ffr", awards, "--audit", buy="block,mw,price / 1,9,9").status == 0

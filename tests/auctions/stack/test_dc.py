@@ -58,3 +58,9 @@ def test_the_buy_side_is_checked(auction, flags, tables, message):
 
 def test_metering_is_never_assumed(auction):
     assert "column rtm" in auction("dc", f"{HEAD} / A,10,1,", *BUY).err
+
+
+def test_a_change_of_letter_case_does_not_get_round_the_unit_cap(auction):
+    bids = "bid_id,unit_id,mw,price,rtm / A,bat-1,40,1,yes / B,BAT-1,40,2,yes"
+    run = auction("dc", bids, "--requirement", "100", "--max-price", "5")
+    assert run.awards("code") == {"A": "", "B": "4"}

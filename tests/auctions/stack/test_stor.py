@@ -167,3 +167,11 @@ def test_one_day_is_cleared_for_the_dag(tmp_path, caplog):
     assert "passed over 1 row" in caplog.text
     with pytest.raises(InputError, match="no bids for 2025-06-04"):
         clear_stor_day(date(2025, 6, 4), bids, buy, tmp_path / "out")
+
+
+@pytest.mark.parametrize("day", ["Service date", "Date", "delivery_day"])
+def test_everyday_headings_keep_days_apart_and_minimums_in_force(auction, day):
+    bids = f"{day},bid_id,Unit,mw,Minimum MW,price / 2025-06-02,A,U,20,5,1 / 2025-06-03,B,U,20,5,2"
+    run = auction("stor", bids, buy="mw,price / 10,5")
+    columns = ("service_day", "unit_id", "contracted_mw")
+    assert run.column("contracts", *columns) == ["2025-06-02 U 10", "2025-06-03 U 10"]
