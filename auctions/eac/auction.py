@@ -9,14 +9,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 from auctions.eac.audit.run import audit_files
+from auctions.eac.book import Book
 from auctions.eac.clearing.clear import Outcome, clear
-from auctions.eac.layouts import BUY_ORDERS, REPORT_FILES, SELL_ORDERS, TOTALS_FILE, without_repeats
+from auctions.eac.layouts import BUY_ORDERS, REPORT_FILES, SELL_ORDERS, TOTALS_FILE, tidied
 from auctions.eac.limits import PriceLimits
 from auctions.eac.registration.register import read_register
 from auctions.eac.report.chart import price_chart
 from auctions.eac.report.files import write_report
 from auctions.eac.validation.admit import Admission, admit
-from market.money import to_pence
+from market.money import pounds, to_pence
 from market.problems import RefusedError, Report, Source, bad_input
 from market.progress import Progress, no_progress
 from market.tables.output import staged_output, write_csv
@@ -48,8 +49,8 @@ class Totals(NamedTuple):
 
 
 def read_orders(request: Request, report: Report) -> Admission:
-    sells = without_repeats(read_table([request.sell], [SELL_ORDERS], report), report)
-    buys = without_repeats(read_table([request.buy], [BUY_ORDERS], report), report)
+    sells = tidied(read_table([request.sell], [SELL_ORDERS], report), report)
+    buys = tidied(read_table([request.buy], [BUY_ORDERS], report), report)
     register = read_register(request.registration, report) if request.registration else None
     report.raise_problems()
     return admit(sells, buys, request.limits, register, report)
@@ -61,6 +62,7 @@ def run_auction(request: Request, report: Report, progress: Progress = no_progre
     admission = read_orders(request, report)
     outcome = clear(admission.book, request.seconds, request.gap, progress)
     totals = _totals(admission, outcome)
+    _note_rounding_losses(admission.book, outcome, report)
     progress("Auditing the result", 0, 1)
     with staged_output(request.out, reusable=REPORT_FILES) as stage:
         write_report(stage, admission, outcome)
@@ -84,6 +86,15 @@ def _require_clean_audit(stage: Path, limits: PriceLimits) -> None:
         listed = "\n".join(f"{found.paragraph}: {found.detail}" for found in breaches[:20])
         cause = "The result failed its own audit, so nothing was written. Please report this as a fault."
         raise RefusedError(f"{cause}\n{listed}")
+
+
+def _note_rounding_losses(book: Book, outcome: Outcome, report: Report) -> None:
+    """9.2.10 and 9.2.11 protect a seller on its matched MW, but it is paid on the rounded ones."""
+    for family in filter(outcome.acceptance.accepts, book.families):
+        if (surplus := outcome.contracted_surplus(family)) < 0:
+            baskets = " looped to ".join(basket.basket_id for basket in family.baskets)
+            loss = pounds(to_pence(Fraction(-surplus, 100)))
+            report.note(f"basket {baskets} earns {loss} less than it asks, once its MW are rounded (9.3)")
 
 
 def _totals(admission: Admission, outcome: Outcome) -> Totals:

@@ -1,11 +1,12 @@
 """NESO's published layouts for the auction, and their rows as they stand, before any rule is applied."""
 
-from collections.abc import Iterable
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC
 from decimal import Decimal
-from typing import TypeVar
+from typing import TypeVar, cast
 
+from auctions.unit_ids import respellings
 from market.calendar.instants import Instant
 from market.calendar.spans import Span
 from market.problems import Report, Source
@@ -71,12 +72,20 @@ L = TypeVar("L", bound=Line)
 _Common = tuple[str, str, str, Span, Decimal | None, Decimal | None, Decimal | None, Source]
 
 
-def without_repeats(rows: Iterable[L], report: Report) -> list[L]:
+def tidied(rows: Sequence[L], report: Report) -> list[L]:
+    """The rows with one spelling for each unit, and without exact repeats."""
+    names = respellings((row.unit for row in rows if isinstance(row, SellRow | UnitRow)), report)
     kept: dict[L, L] = {}
-    for row in rows:
+    for row in (_respelt(row, names) for row in rows):
         if kept.setdefault(row, row) is not row:
             report.passed_over(row.source.file, "an exact repeat of another row")
     return list(kept)
+
+
+def _respelt(row: L, names: Mapping[str, str]) -> L:
+    if isinstance(row, SellRow | UnitRow) and row.unit in names:
+        return cast(L, replace(row, unit=names[row.unit]))
+    return row
 
 
 def _common(row: Row, executed: str = "executedQuantity") -> _Common:
@@ -167,7 +176,7 @@ SELL_RESULTS = Layout(
         Column("productID"),
         Column("quantity", Kind.NUMBER, may_be_empty=True),
         Column("priceLimit", Kind.NUMBER),
-        *_optional("loopedBasketID"),
+        Column("loopedBasketID", optional=True, aliases=("loop", "loopID", "loopedFamily")),
         *_ENTRY_AND_RESULTS,
         *_optional("flexibleGroupID", "minimumConsecutiveWindows"),
     ),
@@ -185,7 +194,7 @@ BUY_RESULTS = Layout(
         *_WINDOW,
         Column("quantity", Kind.NUMBER),
         Column("price", Kind.NUMBER),
-        *_optional("substitutabilityFamily"),
+        Column("substitutabilityFamily", optional=True, aliases=("family", "familyID", "buyFamily")),
         Column("paradoxicallyAcceptanceAllowed", Kind.FLAG),
         *_ENTRY_AND_RESULTS,
         *_optional("joinedFamily"),

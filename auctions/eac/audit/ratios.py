@@ -70,6 +70,13 @@ def _added_by_rounding(results: Results, row: BuyRow) -> Decimal:
     return rounding_at(results, place(row)).up / row.mw if row.mw and ratio(row) else ZERO
 
 
+def one_parent_each(results: Results) -> Iterator[Finding]:
+    firsts = (order[0] for order in results.orders if order[0].order_type == "PARENT")
+    for basket_id, rows in index(firsts, lambda row: row.basket_id).items():
+        if len(rows) > 1 and ratio(results.parents[basket_id]) > NOISE:
+            yield breach("8.4.5", f"basket {basket_id} is accepted, and has {len(rows)} parents", rows[1])
+
+
 def children_follow_parents(results: Results) -> Iterator[Finding]:
     for row in results.sells:
         parent = results.parents.get(row.basket_id)

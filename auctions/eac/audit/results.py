@@ -90,7 +90,9 @@ class Results:
 
     @cached_property
     def parents(self) -> dict[str, SellRow]:
-        return {row.basket_id: row for row in self.sells if row.order_type == "PARENT"}
+        """Where a basket has more than one, the one accepted the most, so that none hides another."""
+        rows = sorted((row for row in self.sells if row.order_type == "PARENT"), key=ratio)
+        return {row.basket_id: row for row in rows}
 
     @cached_property
     def sells_at(self) -> dict[Place, list[SellRow]]:

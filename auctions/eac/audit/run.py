@@ -19,7 +19,7 @@ from auctions.eac.layouts import (
     SellRow,
     SummaryRow,
     UnitRow,
-    without_repeats,
+    tidied,
 )
 from auctions.eac.limits import PriceLimits
 from market.problems import Report, bad_input
@@ -32,6 +32,7 @@ _CHECKS = (
     ratios.substitutable_children,
     ratios.buy_ratios,
     ratios.buy_families,
+    ratios.one_parent_each,
     ratios.children_follow_parents,
     ratios.loops_move_together,
     ratios.baskets_exclude_each_other,
@@ -59,13 +60,15 @@ def audit_files(paths: Iterable[Path], limits: PriceLimits, partial: bool | None
     """`partial` says whether rows are missing. If it is None, the files are judged by their content."""
     layouts: list[Layout[Line]] = [SELL_RESULTS, BUY_RESULTS, SUMMARY, BY_UNIT]
     files = [file for path in paths for file in _results_at(path, report)]
-    rows = without_repeats(read_table(files, layouts, report), report)
+    rows = tidied(read_table(files, layouts, report), report)
     report.raise_problems()
     if partial is not False and all(row.ratio is None and row.executed_mw is None for row in rows):
         raise bad_input("the files hold no results", "Give orders with acceptanceRatio filled in")
     auctions = _by_auction(rows)
     findings = [
-        finding._replace(detail=f"auction {name}: {finding.detail}") if len(auctions) > 1 else finding
+        finding._replace(detail=f"auction {name or 'with no id'}: {finding.detail}")
+        if len(auctions) > 1
+        else finding
         for name, own in sorted(auctions.items())
         for finding in _audit(own, limits, partial)
     ]

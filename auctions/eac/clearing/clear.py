@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from auctions.eac.book import Book, Market, Pence
+from auctions.eac.book import Book, Family, Market, Pence
 from auctions.eac.clearing.acceptance import Acceptance
 from auctions.eac.clearing.prices import least_cost_prices
 from auctions.eac.clearing.program import Deadline
@@ -26,6 +26,14 @@ class Outcome:
     def cost(self) -> Pence:
         """The Total Auction Procurement Cost."""
         return sum(self.volumes[market] * price for market, price in self.prices.items())
+
+    def contracted_surplus(self, family: Family) -> Pence:
+        """What a family earns above its offers on the MW of its contracts."""
+        return sum(
+            self.acceptance.contracted_mw(order, mw) * (self.prices[market] - order.price)
+            for order in filter(self.acceptance.ratio, family.orders)
+            for market, mw in order.legs
+        )
 
 
 def clear(

@@ -12,6 +12,7 @@ from auctions.eac.registration.register import Register
 from auctions.eac.timetable import bidding_span, efa_day_of
 from auctions.eac.validation.baskets import Rows, basket_faults, loop_faults, orders_of, registration_faults
 from auctions.eac.validation.buys import buy_faults
+from auctions.eac.validation.doubts import doubts
 from auctions.eac.validation.faults import Fault, grouped
 from market.problems import Report, bad_input
 
@@ -49,7 +50,8 @@ def admit(
         int(limits.highest * 100),
     )
     _note_unmade_checks(sell_rows, buy_rows, register, report)
-    _note_unmatched_products(sell_rows, buy_rows, report)
+    for doubt in doubts(sell_rows, buy_rows):
+        report.note(doubt)
     return Admission(sell_rows, buy_rows, book, invalid, invalid_buys)
 
 
@@ -137,11 +139,3 @@ def _note_unmade_checks(
     for row in buys:
         if row.entered_at is not None and row.entered_at >= bidding_span(efa_day_of(row.window.start)).end:
             report.note(f"buy order {row.order_id} came after the auction closed; it stands, as 7.5 allows")
-
-
-def _note_unmatched_products(sells: Rows, buys: Sequence[BuyRow], report: Report) -> None:
-    """Products are data, so a misspelt one would otherwise just fail to trade."""
-    offered, wanted = {row.product for row in sells if row.mw}, {row.product for row in buys}
-    for side, products in (("buy", offered - wanted), ("sell", wanted - offered)):
-        if products:
-            report.note(f"there is no {side} order for {', '.join(sorted(products))}")

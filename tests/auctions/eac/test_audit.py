@@ -152,3 +152,13 @@ def test_a_real_parent_with_one_leg_at_a_loss_is_checked_and_passes(stor, shared
     for text, status in ((basket, 0), (basket.replace(",-10.0,", ",-6.0,"), 1)):
         (tmp_path / "sell.csv").write_text(text)
         assert stor("auction", "eac-audit", tmp_path / "sell.csv").status == status
+
+
+@pytest.mark.parametrize("ratios", [(1, 0), (0, 1)])
+def test_a_second_parent_hides_nothing_in_either_order(stor, orders, ratios):
+    orders.basket(parent(5, DCL=10), unit="A")
+    orders.basket(parent(5, DCL=10), parent(5, DCL=10), unit="a")
+    orders.buy("DCL", 20, 5)
+    for row, ratio in zip(orders.sells + orders.buys, (1, *ratios, 1), strict=True):
+        row |= {"acceptanceRatio": ratio, "clearingPrice": 5}
+    assert audit(stor, orders)[0] == {"8.4.5", "9.2.8"}

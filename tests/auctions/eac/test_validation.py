@@ -123,3 +123,52 @@ def test_a_book_with_nothing_valid_clears_to_nothing(orders):
     orders.sells[0]["quantity"] = orders.buys[0]["quantity"] = "0.5"
     totals = orders.clear().totals
     assert (totals.welfare_gbp, totals.status, totals.invalid_baskets) == (0, "optimal", 1)
+
+
+def test_sell_windows_in_the_wrong_time_zone_are_named(orders):
+    orders.basket(parent(1, DCL=5), window=(21, 25))
+    orders.buy("DCL", 5, 9, window=(20, 24))
+    *_, misaligned, days = orders.clear().notes
+    assert "cannot trade: 1, such as DCL offered for" in misaligned
+    assert "2 service days, 2026-11-01 to 2026-11-02" in days
+
+
+def test_windows_that_fill_one_day_raise_no_doubt(orders):
+    orders.basket(parent(1, DRH=5), window=(20, 24))
+    assert len(orders.clear().notes) == 1  # that there is no registration
+
+
+@pytest.mark.parametrize("gap", ["nan", "NaN", "<NA>"])
+def test_a_gap_saved_by_pandas_is_no_loop_and_no_family(orders, gap):
+    orders.basket(parent(1, DCL=5), loop=gap)
+    orders.basket(parent(1, DCH=5), loop=gap)
+    orders.buy("DCL", 5, 9, family=gap)
+    orders.buy("DCH", 5, 9, family=gap)
+    assert orders.clear().ratios == [1, 1, 1]
+
+
+def test_a_unit_in_two_letter_cases_still_wins_one_basket_at_a_time(orders):
+    orders.basket(parent(1, DCL=5), unit="bat-1")
+    orders.basket(parent(2, DCL=5), unit="BAT-1")
+    orders.buy("DCL", 10, 9)
+    cleared = orders.clear()
+    assert cleared.codes == ["", "", "EXCLUDED 9.2.8"]
+    assert "bat-1 and BAT-1 are taken to be one unit, BAT-1" in cleared.notes
+
+
+def test_a_loop_is_known_under_an_everyday_heading(orders):
+    orders.basket(parent(1, DCL=5), unit="A", loop="7")
+    orders.basket(parent(1, DCL=5), unit="A", loop="7", window=SECOND)
+    orders.buy("DCL", 5, 9)
+    for row in orders.sells:
+        row["Loop ID"] = row.pop("loopedBasketID")
+    assert orders.clear().ratios == [1, 0, 0]
+
+
+def test_a_basket_that_rounding_leaves_at_a_loss_is_named(orders):
+    # 0.9 MW of DCH at 9 lets the other prices fall by 8.10 in all, and is then rounded down to 0 MW.
+    orders.basket(parent(3, DCL=1), substitute(0, DCH=1, DML=10))
+    orders.buy("DCL", 1, 2)
+    orders.buy("DCH", 1, 9)
+    orders.buy("DML", 9, 0)
+    assert "basket 2 earns £8.10 less" in orders.clear().notes[-1]
