@@ -45,10 +45,11 @@ def iso(instant: Instant) -> str:
 
 
 def london_text(instant: Instant) -> str:
-    """As people read it: 2 Jun 06:30 BST. Seconds show only when there are some."""
+    """As people read it: 2 Jun 06:30 BST. Seconds and their fraction show only when there are some."""
     moment = to_datetime(instant, LONDON)
     seconds = f":{moment:%S}" if instant % MINUTE else ""
-    return f"{moment.day} {moment:%b %H:%M}{seconds} {moment:%Z}"
+    fraction = f".{instant % SECOND:03}".rstrip("0") if instant % SECOND else ""
+    return f"{moment.day} {moment:%b %H:%M}{seconds}{fraction} {moment:%Z}"
 
 
 def offsets_at(wall: int, zone: tzinfo) -> tuple[Duration, Duration]:

@@ -79,3 +79,9 @@ def test_an_instruction_in_the_lead_in_belongs_to_the_window(scenario):
 def test_an_instruction_before_the_lead_in_has_no_contract_behind_it(scenario):
     month = scenario.ready().instruct("06:09:59", None, "rejected").settle()
     assert (month.events(), month.queries()) == (set(), {"void_instruction"})
+
+
+def test_a_default_by_part_of_a_second_shows_that_part(scenario):
+    scenario.unit().contract().declare(MORNING, sent="05:00:00.9").declare("16:00")
+    [event] = scenario.settle().rows("events")
+    assert "came at 2 Jun 05:00:00.9 BST" in event["detail"]
