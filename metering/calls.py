@@ -22,7 +22,8 @@ class Call:
     unit: Unit
     home: Window
     duty: Duty | None  # in the home window
-    mw: Decimal | None  # M; None with no contract and no valid declaration
+    mw: Decimal | None  # M; None if the unit had nothing on offer
+    why_no_mw: str
     expiry: Instant  # E: when the Response Time expires
     end: Instant  # T: when delivery ends
     ended_by: str
@@ -70,6 +71,7 @@ class _Offer(NamedTuple):
     window: Window
     duty: Duty | None
     mw: Decimal | None
+    why_no_mw: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -100,7 +102,18 @@ class Scheduler:
         end, ended_by = min(ends, key=lambda end: end[0])
         row = in_force(self.declarations.of(unit.unit_id, home.window), issued_at)
         is_withdrawn = bool(home.duty and row and row.is_withdrawal)
-        return Call(instruction, unit, home.window, home.duty, home.mw, expiry, end, ended_by, is_withdrawn)
+        return Call(
+            instruction,
+            unit,
+            home.window,
+            home.duty,
+            home.mw,
+            home.why_no_mw,
+            expiry,
+            end,
+            ended_by,
+            is_withdrawn,
+        )
 
     def _home(self, instruction: Instruction) -> tuple[_Offer, Unit]:
         """The committed window in which, or in whose lead-in, it was issued; else the window of its issue."""
@@ -121,9 +134,11 @@ class Scheduler:
         if duty := self.duties.of(unit_id, window):
             return _Offer(window, duty, duty.mw)
         if window.committed and self.duties.has_contract(unit_id, window.service_day):
-            return _Offer(window, None, None)  # transferred away, and 5.3(a) allows no optional declaration
-        row = optional_in_force(self.declarations.of(unit_id, window), window, instant)
-        return _Offer(window, None, row.mw if row else None)
+            # 5.3(a) allows no optional declaration in its place.
+            return _Offer(window, None, None, "the unit had transferred its contract for the window (20.13)")
+        if row := optional_in_force(self.declarations.of(unit_id, window), window, instant):
+            return _Offer(window, None, row.mw)
+        return _Offer(window, None, None, "the unit had no contract and no valid declaration")
 
     def _run_on(self, unit_id: str, offer: _Offer, latest: Instant) -> Instant:
         """7.3(c) and (d): delivery crosses into the next window if that offers at least as much."""

@@ -45,10 +45,7 @@ def about_instruction(call: Call) -> Iterator[Doubt]:
     instruction, name = call.instruction, f"Instruction {call.instruction.instruction_id}"
     if call.mw is None:
         when = london_text(instruction.issued_at)
-        yield (
-            "void_instruction",
-            f"{name} is void: at {when} the unit had no contract and no valid declaration.",
-        )
+        yield "void_instruction", f"{name} is void: at {when} {call.why_no_mw}."
     if call.while_withdrawn:
         yield "instructed_while_withdrawn", f"{name} was issued while the unit was withdrawn (6.1)."
     if not call.stands:

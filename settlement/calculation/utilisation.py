@@ -44,7 +44,7 @@ def utilisation(call: Call, judge: NonBmJudge, determinations: Sequence[Determin
 
 def _why_void(call: Call) -> str:
     if call.mw is None:
-        return "the unit had no contract and no valid declaration"
+        return call.why_no_mw
     reasons = {"accepted": "", "rejected": "it was rejected", None: "it was not answered within 2 minutes"}
     return reasons[call.instruction.answer]
 

@@ -94,7 +94,8 @@ def test_each_unit_keeps_its_own_optional_windows(primary):
 def test_the_primary_cannot_be_paid_for_energy_in_a_window_that_it_transferred(primary):
     month = stand_in(primary).transfer().declare(MORNING).instruct().meter("09:20", "10:20", 10).settle()
     assert (month.availability(), month.utilisation()) == (540, 0)
-    assert "void_instruction" in month.queries()
+    [detail] = [row["detail"] for row in month.rows("queries") if row["kind"] == "void_instruction"]
+    assert "had transferred its contract" in detail
 
 
 def test_determinations_name_the_contracted_unit(primary):
