@@ -154,3 +154,15 @@ def test_a_code_for_a_missing_reading_is_queried(scenario):
 def test_an_msid_rewritten_as_a_number_is_refused(scenario, msid):
     problems = settlement.check(scenario.ready().add("systems", unit_id="U", import_msid=msid).write())
     assert list(problems["column"]) == ["import_msid"]
+
+
+@pytest.mark.parametrize(
+    ("days", "doubted"),
+    [(["06/03/2025", "06/04/2025"], True), (["06/03/2025", "07/03/2025"], False), ([], False)],
+)
+def test_contracts_that_would_fall_in_the_month_if_read_month_first_are_named(stor, scenario, days, doubted):
+    scenario.ready()
+    for day in days:
+        scenario.contract(day=day)
+    ran = stor("settle", scenario.write(), "--month", "2025-06", "--out", scenario.out)
+    assert (ran.status, "CHECK THE DATES" in ran.out) == (0, doubted)
