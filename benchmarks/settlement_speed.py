@@ -144,9 +144,7 @@ class Bench:
 
     def scale(self) -> Iterator[Row]:
         folder = self.generate("tenfold", non_bm=2000, bm=1000)
-        [once] = self.rounds(lambda: self.settle_files(self.month))
-        SAMPLING.set(True)
-        tenfold = self.settle_files(folder)
+        once, tenfold = self.rounds(*(partial(self.settle_files, each) for each in (self.month, folder)))
         shutil.rmtree(folder)
         yield (
             "`stor settle`, ten times the units",
