@@ -133,7 +133,7 @@ def test_sell_windows_in_the_wrong_time_zone_are_named(orders):
     assert "2 service days, 2026-11-01 to 2026-11-02" in days
 
 
-def test_windows_that_fill_one_day_raise_no_doubt(orders):
+def test_a_window_that_ends_with_the_day_raises_no_doubt(orders):
     orders.basket(parent(1, DRH=5), window=(20, 24))
     assert len(orders.clear().notes) == 1  # that there is no registration
 
