@@ -46,6 +46,9 @@ def _bid(row: Row) -> Bid:
     for name, remedy in (("price", "Give a number"), ("rtm", "Write yes or no")):
         if name in row and row[name] is None and not withdrawn:
             raise RowError(name, "the value is missing", remedy)
+    if (row["unit_id"] or "").casefold() in ("mw", "kw"):  # a column headed "Unit" can mean either
+        cause = f"{row['unit_id']} is a unit of measure, not a unit's id"
+        raise RowError("unit_id", cause, "Remove that column, and give volumes in MW under mw")
     result = row["accepted_mw"], row["price_paid"], row["code"]
     return Bid(
         row["bid_id"],

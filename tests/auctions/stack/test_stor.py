@@ -175,3 +175,8 @@ def test_everyday_headings_keep_days_apart_and_minimums_in_force(auction, day):
     run = auction("stor", bids, buy="mw,price / 10,5")
     columns = ("service_day", "unit_id", "contracted_mw")
     assert run.column("contracts", *columns) == ["2025-06-02 U 10", "2025-06-03 U 10"]
+
+
+def test_a_unit_of_measure_is_not_taken_for_a_unit_id(auction):
+    run = auction("stor", "bid_id,mw,Unit,price / A,5000,kW,1", buy="mw,price / 10,5")
+    assert (run.status, "kW is a unit of measure" in run.err) == (2, True)
