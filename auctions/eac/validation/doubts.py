@@ -29,12 +29,12 @@ def _one_sided_products(sells: Sequence[SellRow], buys: Sequence[BuyRow]) -> Ite
 
 
 def _misaligned_windows(sells: Sequence[SellRow], buys: Sequence[BuyRow]) -> Iterator[str]:
-    wanted = {(row.product, row.window) for row in buys}
-    unwanted = {(row.product, row.window) for row in sells if row.mw} - wanted
+    wanted = sorted({(row.product, row.window) for row in buys})
+    unwanted = {(row.product, row.window) for row in sells if row.mw}.difference(wanted)
     near_misses = {
         (product, window): other
         for product, window in sorted(unwanted)
-        for bought, other in sorted(wanted)
+        for bought, other in wanted
         if bought == product and window.touches(other)
     }
     if near_misses:
