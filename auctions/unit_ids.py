@@ -1,16 +1,14 @@
 """One spelling for each unit, so that a change of letter case cannot get round a limit on a unit."""
 
-from collections import defaultdict
 from collections.abc import Iterable
 
+from market.grouping import grouped
 from market.problems import Report
 
 
 def respellings(unit_ids: Iterable[str], report: Report) -> dict[str, str]:
     """The spelling to use for each id that is also written another way. Capitals win, whatever the order."""
-    alike = defaultdict(list)
-    for unit_id in sorted(set(unit_ids)):
-        alike[unit_id.casefold()].append(unit_id)
+    alike = grouped(sorted(set(unit_ids)), str.casefold)
     found = {other: first for first, *others in alike.values() for other in others}
     for other, first in found.items():
         report.note(f"{other} and {first} are taken to be one unit, {first}")

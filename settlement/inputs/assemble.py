@@ -1,10 +1,9 @@
 """Check the tables against each other, and index them as a case."""
 
-from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator
-from typing import TypeVar
+from collections.abc import Iterable, Iterator
 
 from market.calendar.windows import Calendar
+from market.grouping import grouped
 from market.money import plain
 from market.problems import Report
 from market.queries import Query
@@ -18,9 +17,6 @@ from metering.meter.timeline import MeterStore
 from settlement.calculation.case import Case
 from settlement.inputs.cross_checks import CrossChecks
 from settlement.inputs.records import Records
-
-R = TypeVar("R")
-K = TypeVar("K", bound=Hashable)
 
 
 def assemble(records: Records, fleet: Fleet, meters: MeterStore, bm_data: BmData, report: Report) -> Case:
@@ -40,9 +36,9 @@ def assemble(records: Records, fleet: Fleet, meters: MeterStore, bm_data: BmData
         duties,
         declarations,
         Scheduler(calendar, fleet, duties, declarations).calls(checked.instructions, report),
-        _grouped(sorted(checked.determinations, key=lambda d: d.key), lambda d: d.unit_id),
+        grouped(sorted(checked.determinations, key=lambda d: d.key), lambda d: d.unit_id),
         tuple(sorted(checked.metering_systems, key=lambda system: system.key)),
-        _grouped(queries, lambda query: (query.service_day, query.unit_id)),
+        grouped(queries, lambda query: (query.service_day, query.unit_id)),
         meters,
         bm_data,
     )
@@ -62,10 +58,3 @@ def contract_queries(contracts: Iterable[Contract], fleet: Fleet) -> Iterator[Qu
                 f"The Contracted MW of {mw} is above the registered capacity of {plain(unit.capacity_mw)} MW."
             )
             yield Query(day, contract.unit_id, "contract_above_capacity", detail, contract.source)
-
-
-def _grouped(items: Iterable[R], key: Callable[[R], K]) -> dict[K, list[R]]:
-    groups: defaultdict[K, list[R]] = defaultdict(list)
-    for item in items:
-        groups[key(item)].append(item)
-    return dict(groups)

@@ -13,7 +13,8 @@ from auctions.eac.timetable import bidding_span, efa_day_of
 from auctions.eac.validation.baskets import Rows, basket_faults, loop_faults, orders_of, registration_faults
 from auctions.eac.validation.buys import buy_faults
 from auctions.eac.validation.doubts import doubts
-from auctions.eac.validation.faults import Fault, grouped
+from auctions.eac.validation.faults import Fault
+from market.grouping import grouped
 from market.problems import Report, bad_input
 
 OrderRow = TypeVar("OrderRow", SellRow, BuyRow)

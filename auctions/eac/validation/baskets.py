@@ -11,8 +11,9 @@ from auctions.eac.limits import PriceLimits
 from auctions.eac.registration.register import Register, UnitCapacity, direction_of
 from auctions.eac.registration.tables import name_key
 from auctions.eac.timetable import bidding_span, efa_day_of
-from auctions.eac.validation.faults import Fault, grouped, price_faults, quantity_faults
+from auctions.eac.validation.faults import Fault, price_faults, quantity_faults
 from market.calendar.instants import london_text
+from market.grouping import grouped
 from market.money import plain
 
 MOST_CHILDREN = 10

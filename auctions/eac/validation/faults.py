@@ -1,27 +1,16 @@
 """Why an order is invalid, and the tests that both sides share."""
 
-from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Iterator
 from decimal import Decimal
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from auctions.eac.limits import MOST_MW, PriceLimits
 from market.money import plain, pounds
-
-K = TypeVar("K", bound=Hashable)
-T = TypeVar("T")
 
 
 class Fault(NamedTuple):
     paragraph: str
     detail: str
-
-
-def grouped(items: Iterable[T], key: Callable[[T], K]) -> dict[K, list[T]]:
-    groups = defaultdict(list)
-    for item in items:
-        groups[key(item)].append(item)
-    return dict(groups)
 
 
 def price_faults(paragraph: str, order_id: str, price: Decimal, limits: PriceLimits) -> Iterator[Fault]:
