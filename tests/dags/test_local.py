@@ -36,7 +36,7 @@ def eventually(find):
     return found
 
 
-def approve(url, password, workspace):
+def approve(url, password, workspace, scheduler_log):
     with httpx.Client(base_url=url, trust_env=False, timeout=120) as client:
         login = client.post("/auth/token", json={"username": "admin", "password": password})
         client.headers["Authorization"] = f"Bearer {login.json()['access_token']}"
@@ -46,6 +46,9 @@ def approve(url, password, workspace):
         run = f"{runs}/{request['task_instance']['dag_run_id']}"
         task = f"{run}/taskInstances/ask_for_approval"
         eventually(lambda: client.get(task).json()["state"] == "awaiting_input")
+        # Airflow loses an answer that comes before its scheduler has heard that the task paused.
+        heard = "TaskInstance Finished: dag_id=stor_monthly, task_id=ask_for_approval"
+        eventually(lambda: heard in scheduler_log.read_text(errors="replace"))
         assert list_statements(workspace) == []
         client.patch(f"{task}/-1/hitlDetails", json={"chosen_options": ["Approve"]}).raise_for_status()
         eventually(lambda: client.get(run).json()["end_date"])
@@ -65,7 +68,8 @@ def test_the_demo_is_settled_on_loopback_and_issued_on_approval(tmp_path):
                 said += (line := server.stdout.readline())
                 assert line, said
             workspace = Workspace.open(folder / "workspace")
-            approve(re.search(r"http://\S+", said)[0], re.search(r"Password: (\S+)", said)[1], workspace)
+            url, password = re.search(r"http://\S+", said)[0], re.search(r"Password: (\S+)", said)[1]
+            approve(url, password, workspace, folder / "logs" / "scheduler.log")
             assert {statement.made_by for statement in list_statements(workspace)} == {"admin in Airflow"}
             family = psutil.Process(server.pid).children(recursive=True)
             pids = {process.pid for process in family}
