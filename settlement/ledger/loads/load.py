@@ -14,6 +14,7 @@ from market.register.units import Fleet
 from market.tables.sources.files import InputFile
 from metering.bm.owners import tenures
 from settlement.inputs.batch import Batch, input_files, read_batch
+from settlement.inputs.month_first import scattered_over_months
 from settlement.inputs.records import Records
 from settlement.ledger.evidence.bm import by_unit
 from settlement.ledger.evidence.records import StoredRecords, store_records
@@ -114,6 +115,8 @@ def _read(
     for file in () if batch.fleet.versions or batch.fleet.faulty_ids else batch.bm_files:
         cause = "no units are registered, so none of Elexon's rows would be kept"
         report.problem(Source(file.name), "", cause, "Load the units table first, or with it")
+    for note in scattered_over_months(batch.records):
+        report.note(note)
     records = with_each_bid(batch, before, report)
     # A row that could not be read is not one that was deleted.
     return replace(batch, records=records), Records() if report.problems else replacement.lacking(records)

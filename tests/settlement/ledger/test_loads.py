@@ -236,3 +236,20 @@ def test_a_load_names_the_issued_months_that_it_affects(books):
     books.close()
     assert "Issued months affected: none" in books.load(books.scenario("2025-07-01").ready().ready("V"))
     assert "Issued months affected: 2025-06" in books.reprice("5.00")
+
+
+@pytest.mark.parametrize(
+    ("days", "doubted"),
+    [
+        (["06/03/2025", "06/04/2025"], True),
+        (["06/03/2025", "07/03/2025"], False),
+        (["17/03/2025", "17/04/2025"], False),
+        (["06/03/2025"], False),
+    ],
+)
+def test_contracts_that_would_share_a_month_if_read_month_first_are_named(books, days, doubted):
+    scenario = books.scenario().unit()
+    for day in days:
+        scenario.contract(day=day)
+    said = books.load(scenario)
+    assert ("CHECK THE DATES" in said, "fall in June 2025" in said) == (doubted, doubted)
