@@ -42,6 +42,7 @@ def _service_days(records: Records) -> list[tuple[str, set[date]]]:
 
 
 def _month_if_swapped(days: set[date]) -> Month | None:
-    if len({(day.year, day.day) for day in days}) != 1 or (day := min(days)).day > 12:
-        return None
-    return Month.of(date(day.year, day.day, 1))
+    match list({(day.year, day.day) for day in days}):
+        case [(year, month)] if month <= 12:
+            return Month(year, month)
+    return None
